@@ -1,0 +1,79 @@
+/** Stable across releases. `docs/errors.md` says when each occurs. */
+export type ErrorCode =
+  | "TIMEOUT"
+  | "CANCELLED"
+  | "CONNECTION_LOST"
+  | "ADDRESS_IN_USE"
+  | "LISTEN_FAILED"
+  | "INVALID_PAYLOAD"
+  | "TYPE_MISMATCH"
+  | "MESSAGE_TOO_LARGE"
+  | "QUEUE_FULL"
+  | "REMOTE_ERROR"
+  | "UNAUTHORIZED"
+  | "PROTOCOL_ERROR"
+  | "INVALID_ARGUMENT"
+  | "INVALID_PLATFORM"
+  | "INVALID_DEPLOYMENT"
+  | "UNSUPPORTED"
+  | "FILE_ERROR"
+  | "UNKNOWN_HOST"
+  | "UNKNOWN_ROLE"
+  | "NO_ROUTE"
+  | "PROCESS_FAILED"
+  | "DEADLOCK";
+
+/** What an RPC callback threw, as its caller sees it. */
+export interface RemoteError {
+  readonly name: string;
+  readonly message: string;
+  readonly host: string;
+  /** Present only if the server set `exposeStacks`. */
+  readonly stack?: string;
+}
+
+export interface ErrorDetails {
+  readonly cause?: unknown;
+  readonly maybeDelivered?: boolean;
+  readonly remote?: RemoteError;
+}
+
+const BRAND = Symbol.for("gras-ts.error");
+
+export class GrasError extends Error {
+  readonly code: ErrorCode;
+  /** On a failed `send`, `deliver` or `call`: false if the message certainly never left this process. */
+  declare readonly maybeDelivered?: boolean;
+  /** On `REMOTE_ERROR`. */
+  declare readonly remote?: RemoteError;
+
+  constructor(code: ErrorCode, message: string, { cause, maybeDelivered, remote }: ErrorDetails = {}) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    if (maybeDelivered !== undefined) this.maybeDelivered = maybeDelivered;
+    if (remote !== undefined) this.remote = remote;
+  }
+
+  static {
+    Object.defineProperties(this.prototype, {
+      name: { value: "GrasError", writable: true, configurable: true },
+      [BRAND]: { value: true },
+    });
+  }
+
+  // A loader that compiles to CommonJS can give a user's file its own copy of this class.
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    if (this !== GrasError) return Function.prototype[Symbol.hasInstance].call(this, value);
+    return typeof value === "object" && value !== null && BRAND in value;
+  }
+}
+
+/** The message of anything that can be thrown. */
+export function messageOf(thrown: unknown): string {
+  if (thrown instanceof Error) return thrown.message;
+  try {
+    return String(thrown);
+  } catch {
+    return Object.prototype.toString.call(thrown);
+  }
+}
