@@ -1,0 +1,2 @@
+export type { LogRecord, ProcessOptions } from "./options.js";
+export { runProcess } from "./process.js";
