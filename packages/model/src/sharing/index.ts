@@ -1,0 +1,3 @@
+export { Engine } from "./engine.js";
+export type { Activity, ActivityListener } from "./activity.js";
+export type { Path } from "./path.js";

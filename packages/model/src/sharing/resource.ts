@@ -1,0 +1,65 @@
+import type { Group } from "./groups.js";
+import { NOT_IN_HEAP } from "./heap.js";
+
+/** One simulation's state of a link, or of a host's cores. */
+export class Resource {
+  /** Bytes or flops per second. */
+  capacity: number;
+  readonly fatpipe: boolean;
+
+  group: Group | undefined = undefined;
+  groupSlot = 0;
+  flowCount = 0;
+
+  // The sum of its flows' slopes (weight / penalty), with the bits that rounding dropped: penalties differ by many
+  // orders of magnitude, and a busy link is never empty for the sum to start afresh.
+  private slope = 0;
+  private slopeError = 0;
+
+  // The solver's working state.
+  spare = 0;
+  risingCount = 0;
+  risingSlope = 0;
+  measuredSlope = 0;
+  firstUse = 0;
+  heapKey = 0;
+  heapSlot = NOT_IN_HEAP;
+
+  constructor(capacity: number, fatpipe: boolean) {
+    this.capacity = capacity;
+    this.fatpipe = fatpipe;
+  }
+
+  /**
+   * The level at which it fills if none of its flows is held back elsewhere. A FATPIPE remembers its steepest flow
+   * until it is cleared, so there this may be too low.
+   */
+  get fillLevel(): number {
+    return this.capacity / (this.slope + this.slopeError);
+  }
+
+  addFlow(slope: number): void {
+    this.flowCount++;
+    if (this.fatpipe) this.slope = Math.max(this.slope, slope);
+    else this.accumulate(slope);
+  }
+
+  removeFlow(slope: number): void {
+    if (--this.flowCount === 0) this.clear();
+    else if (!this.fatpipe) this.accumulate(-slope);
+  }
+
+  clear(): void {
+    this.group = undefined;
+    this.flowCount = 0;
+    this.slope = 0;
+    this.slopeError = 0;
+  }
+
+  private accumulate(term: number): void {
+    const sum = this.slope + term;
+    const kept = sum - this.slope;
+    this.slopeError += this.slope - (sum - kept) + (term - kept);
+    this.slope = sum;
+  }
+}

@@ -1,0 +1,129 @@
+import type { Flow } from "./flow.js";
+import type { Group } from "./groups.js";
+import { Heap } from "./heap.js";
+import { invariant } from "./invariant.js";
+import type { Resource } from "./resource.js";
+
+const NO_USE = -1;
+/** A slope that subtraction has brought below this part of its measure has lost digits, and is measured again. */
+const REMEASURE_BELOW = 1e-3;
+const OVERLOAD_TOLERANCE = 1e-9;
+
+/**
+ * Weighted max-min by progressive filling: a level rises, each rising flow runs at level / penalty, and a flow stops
+ * rising at its bound or when one of its resources fills.
+ *
+ * Stopping a flow can only raise the level at which a resource fills. So a resource's key in the heap is a lower
+ * bound, and is corrected only when it comes to the top.
+ */
+export class Solver {
+  private readonly byBound = new Heap<Flow>();
+  private readonly byFill = new Heap<Resource>();
+  private readonly full: Resource[] = [];
+  private risingCount = 0;
+
+  // Each resource's flows, as lists threaded through arrays that one solve leaves to the next.
+  private readonly useFlow: (Flow | undefined)[] = [];
+  private readonly useSlope: number[] = [];
+  private readonly useNext: number[] = [];
+
+  solve(group: Group, now: number): void {
+    const useCount = this.prepare(group);
+    while (this.risingCount > 0) {
+      const level = this.nextFillLevel();
+      const flow = this.byBound.peek();
+      // On a tie the resource wins, as in SimGrid. It matters on a FATPIPE, which then stops its slower flows too.
+      if (flow && flow.heapKey < level) this.stop(flow, flow.path.bound, now);
+      else this.fillAt(level, now);
+    }
+    for (const { spare, capacity } of group.resources) {
+      invariant(spare >= -OVERLOAD_TOLERANCE * capacity, "no resource gives more than its capacity");
+    }
+    this.byFill.clear();
+    this.useFlow.fill(undefined, 0, useCount);
+  }
+
+  private prepare({ flows, resources }: Group): number {
+    for (const resource of resources) resource.firstUse = NO_USE;
+    let use = 0;
+    for (const flow of flows) {
+      const { uses, bound, penalty } = flow.path;
+      flow.rising = true;
+      this.byBound.set(flow, bound * penalty);
+      for (const { resource, weight } of uses) {
+        this.useFlow[use] = flow;
+        this.useSlope[use] = weight / penalty;
+        this.useNext[use] = resource.firstUse;
+        resource.firstUse = use++;
+      }
+    }
+    this.risingCount = flows.length;
+    for (const resource of resources) {
+      resource.spare = resource.capacity;
+      resource.risingCount = resource.flowCount;
+      this.measure(resource);
+      this.byFill.set(resource, resource.capacity / resource.risingSlope);
+    }
+    return use;
+  }
+
+  private measure(resource: Resource): void {
+    let slope = 0;
+    for (let use = resource.firstUse; use !== NO_USE; use = this.useNext[use] ?? NO_USE) {
+      if (!this.useFlow[use]?.rising) continue;
+      const term = this.useSlope[use] ?? 0;
+      slope = resource.fatpipe ? Math.max(slope, term) : slope + term;
+    }
+    resource.risingSlope = slope;
+    resource.measuredSlope = slope;
+  }
+
+  /** Brings the resource that fills next to the top of the heap. */
+  private nextFillLevel(): number {
+    for (let resource = this.byFill.peek(); resource; resource = this.byFill.peek()) {
+      if (resource.risingCount === 0) {
+        this.byFill.delete(resource);
+        continue;
+      }
+      if (resource.risingSlope < REMEASURE_BELOW * resource.measuredSlope) this.measure(resource);
+      const level = resource.spare / resource.risingSlope;
+      if (!(level > resource.heapKey)) return resource.heapKey;
+      this.byFill.set(resource, level);
+    }
+    return Infinity;
+  }
+
+  /** Resources that tie fill together: taken in turn, the first would relieve a FATPIPE that is already full. */
+  private fillAt(level: number, now: number): void {
+    for (let next = this.byFill.peek(); next?.heapKey === level; next = this.byFill.peek()) {
+      this.byFill.delete(next);
+      this.full.push(next);
+      if (this.nextFillLevel() !== level) break;
+    }
+    invariant(this.full.length > 0, "a rising flow meets a bound or a resource");
+    for (let resource = this.full.pop(); resource; resource = this.full.pop()) {
+      for (let use = resource.firstUse; use !== NO_USE; use = this.useNext[use] ?? NO_USE) {
+        const flow = this.useFlow[use];
+        if (flow?.rising) this.stop(flow, level / flow.path.penalty, now);
+      }
+    }
+  }
+
+  private stop(flow: Flow, rate: number, now: number): void {
+    const { uses, penalty } = flow.path;
+    flow.rising = false;
+    flow.setRate(rate, now);
+    this.risingCount--;
+    this.byBound.delete(flow);
+    for (const { resource, weight } of uses) {
+      resource.risingCount--;
+      if (!resource.fatpipe) {
+        resource.spare -= weight * rate;
+        resource.risingSlope -= weight / penalty;
+      } else if (weight / penalty === resource.risingSlope) {
+        // A FATPIPE caps each flow alone, so only losing its steepest flow matters. Zero has it measured again.
+        resource.risingSlope = 0;
+      }
+    }
+  }
+}
