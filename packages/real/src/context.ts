@@ -1,0 +1,21 @@
+import type { Limits, Runtime } from "#core";
+import type { Directory } from "./directory.js";
+import type { Pump } from "./pump.js";
+
+/** What the listeners, dials and connections of one process share. */
+export interface Context {
+  readonly runtime: Runtime;
+  readonly pump: Pump;
+  readonly limits: Limits;
+  readonly host: string;
+  /** Undefined for loopback. */
+  readonly bind: string | undefined;
+  readonly directory: Directory | undefined;
+  /** Whatever holds a handle. Each adds itself, and removes itself when it has let go. */
+  readonly resources: Set<Resource>;
+}
+
+export interface Resource {
+  /** Resolves when it holds no handle. */
+  release(): Promise<void>;
+}

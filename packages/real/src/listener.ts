@@ -1,0 +1,82 @@
+import { once } from "node:events";
+import type { Server } from "node:http";
+import type { AddressInfo } from "node:net";
+import { formatAddress, GrasError, messageOf } from "#core";
+import type { Context, Resource } from "./context.js";
+import { Gate, MAX_PENDING_HANDSHAKES } from "./gate.js";
+import { LOOPBACK_V4, LOOPBACK_V6 } from "./route.js";
+
+/** A port that is free on one loopback address can be taken on the other. */
+const FREE_PORT_TRIES = 8;
+
+/** One port that a process listens on. */
+export class Listener implements Resource {
+  /** The port that peers dial, once it listens. */
+  readonly port: Promise<number>;
+  readonly #context: Context;
+  readonly #gate: Gate;
+  readonly #servers: Server[] = [];
+  #released = false;
+
+  constructor(context: Context, port: number) {
+    this.#context = context;
+    this.#gate = new Gate(context);
+    context.resources.add(this);
+    this.port = this.#open(port).catch(async (error: unknown) => {
+      await this.release();
+      throw explain(error, formatAddress(context.bind ?? context.host, port));
+    });
+  }
+
+  async release(): Promise<void> {
+    this.#released = true;
+    await this.#closeServers();
+    this.#context.resources.delete(this);
+  }
+
+  async #open(port: number): Promise<number> {
+    const { directory, bind } = this.#context;
+    if (directory) return directory.register(port, await this.#bind(LOOPBACK_V4, 0));
+    if (bind !== undefined) return this.#bind(bind, port);
+    for (let tries = 1; ; tries++) {
+      const bound = await this.#bind(LOOPBACK_V4, port);
+      try {
+        return await this.#bind(LOOPBACK_V6, bound);
+      } catch (error) {
+        // Any other failure means a machine without IPv6.
+        if (!isInUse(error)) return bound;
+        if (port !== 0 || tries === FREE_PORT_TRIES) throw error;
+        await this.#closeServers();
+      }
+    }
+  }
+
+  async #bind(host: string, port: number): Promise<number> {
+    const server = this.#gate.createServer().listen({ host, port, backlog: MAX_PENDING_HANDSHAKES, exclusive: true });
+    await once(server, "listening");
+    server.on("error", (error) => this.#context.runtime.node.log.warn(`could not accept: ${error.message}`));
+    const bound = (server.address() as AddressInfo).port;
+    this.#servers.push(server);
+    if (this.#released) await this.#closeServers();
+    return bound;
+  }
+
+  async #closeServers(): Promise<void> {
+    const closing = this.#servers.splice(0).map((server) => new Promise((resolve) => server.close(resolve)));
+    this.#gate.dropPending();
+    await Promise.all(closing);
+  }
+}
+
+function isInUse(error: unknown): boolean {
+  return (error as NodeJS.ErrnoException | undefined)?.code === "EADDRINUSE";
+}
+
+function explain(cause: unknown, address: string): GrasError {
+  if (cause instanceof GrasError) return cause;
+  if (isInUse(cause)) {
+    const remedy = "Stop what listens there, or choose another port.";
+    return new GrasError("ADDRESS_IN_USE", `cannot listen on ${address}: the port is in use. ${remedy}`, { cause });
+  }
+  return new GrasError("LISTEN_FAILED", `cannot listen on ${address}: ${messageOf(cause)}`, { cause });
+}

@@ -1,0 +1,56 @@
+/** One event for the runtime. Returns true if it has another to give, and is then called again. */
+export type Step = () => unknown;
+
+/**
+ * Feeds a runtime one event at a time, letting whatever an event woke run before the next, as the simulator does.
+ * It never waits for I/O, so its queue holds at most what one read from a socket brought.
+ */
+export class Pump {
+  readonly #wakeups: () => number;
+  readonly #settled = Promise.resolve();
+  #steps: Step[] = [];
+  #next = 0;
+  #idlers: (() => void)[] = [];
+  #busy = false;
+
+  constructor(wakeups: () => number) {
+    this.#wakeups = wakeups;
+  }
+
+  /** Runs `step` in its turn, which may be now. Not to be called from inside a call of the runtime's. */
+  post(step: Step): void {
+    this.#steps.push(step);
+    if (this.#busy) return;
+    this.#busy = true;
+    this.#run();
+  }
+
+  /** Runs `action` when no event and no microtask is left, and before the event loop turns. */
+  whenIdle(action: () => void): void {
+    this.#idlers.push(action);
+    if (this.#busy) return;
+    this.#busy = true;
+    void this.#settled.then(this.#runAfterMicrotasks);
+  }
+
+  // A tick that is queued from a microtask runs only once the microtask queue is empty.
+  readonly #runAfterMicrotasks = (): void => process.nextTick(this.#run);
+
+  readonly #run = (): void => {
+    for (let step; (step = this.#steps[this.#next]);) {
+      const before = this.#wakeups();
+      if (step() !== true) this.#next++;
+      if (this.#wakeups() !== before) {
+        void this.#settled.then(this.#runAfterMicrotasks);
+        return;
+      }
+    }
+    this.#steps = [];
+    this.#next = 0;
+    this.#busy = false;
+    if (this.#idlers.length === 0) return;
+    const idlers = this.#idlers;
+    this.#idlers = [];
+    for (const action of idlers) action();
+  };
+}
