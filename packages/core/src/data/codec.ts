@@ -1,0 +1,66 @@
+import { Packr, RESET_BUFFER_MODE, REUSE_BUFFER_MODE } from "msgpackr";
+import { GrasError, messageOf } from "../errors.js";
+import { EMPTY_BODY } from "../frame.js";
+import type { Codec, Description, Wire } from "./description.js";
+import { scan } from "./scan.js";
+import { Walk } from "./walk.js";
+
+// Without records it remembers nothing from one value to the next. No user's code runs while it works.
+const packr = new Packr({ useRecords: false, mapsAsObjects: false });
+
+const SCRATCH_BYTES = 8 * 1024;
+const MAX_SCRATCH_BYTES = 1024 * 1024;
+/** From this much binary data on, a buffer of the message's own is cheaper than a second copy. */
+const BULK_BYTES = 64 * 1024;
+const SHORT_COPY_BYTES = 48;
+
+/** Checks `value`, and returns bytes that never change. `root` starts the path in an `INVALID_PAYLOAD` error. */
+export function encode<T>(description: Description<T>, value: T, root: string, maxDepth: number): Uint8Array {
+  const walk = new Walk(maxDepth);
+  try {
+    const wire = (description["~codec"] as Codec).lower(value, walk);
+    return wire === null ? EMPTY_BODY : pack(wire, walk.binaryBytes);
+  } catch (error) {
+    throw new GrasError("INVALID_PAYLOAD", `${walk.path(root)}: ${messageOf(error)}`, { cause: walk.cause });
+  }
+}
+
+/**
+ * Returns a value that shares no memory with `bytes`. Throws `INVALID_PAYLOAD` for what a sound peer can cause (a
+ * schema, a transform or `maxDepth` turns the value down), and `PROTOCOL_ERROR` for anything else.
+ */
+export function decode<T>(description: Description<T>, bytes: Uint8Array, root: string, maxDepth: number): T {
+  const walk = new Walk(maxDepth);
+  try {
+    return (description["~codec"] as Codec).lift(unpack(bytes, walk), walk) as T;
+  } catch (error) {
+    const code = walk.refused ? "INVALID_PAYLOAD" : "PROTOCOL_ERROR";
+    throw new GrasError(code, `${walk.path(root)}: ${messageOf(error)}`, { cause: walk.cause });
+  }
+}
+
+function unpack(bytes: Uint8Array, walk: Walk): unknown {
+  if (bytes.length === 0) return null;
+  scan(bytes, walk);
+  return packr.unpack(bytes);
+}
+
+/** msgpackr has one buffer for the whole process. It serves as scratch only, so that no message depends on it. */
+function pack(wire: Wire, binaryBytes: number): Uint8Array {
+  const own = binaryBytes < BULK_BYTES ? undefined : Buffer.allocUnsafeSlow(binaryBytes + slackBytes(binaryBytes));
+  if (own !== undefined) packr.useBuffer(own);
+  const buffer = packr.pack(wire, REUSE_BUFFER_MODE | RESET_BUFFER_MODE) as Buffer & { start: number; end: number };
+  const { start, end } = buffer;
+  const isOwn = (buffer as Buffer) === own;
+  if (isOwn || buffer.length > MAX_SCRATCH_BYTES) packr.useBuffer(Buffer.allocUnsafeSlow(SCRATCH_BYTES));
+  if (isOwn) return buffer.subarray(start, end);
+  const bytes = Buffer.allocUnsafe(end - start);
+  if (bytes.length > SHORT_COPY_BYTES) buffer.copy(bytes, 0, start, end);
+  else for (let index = 0; index < bytes.length; index++) bytes[index] = buffer[start + index] ?? 0;
+  return bytes;
+}
+
+/** Room for what surrounds the binary data. If it is too little, msgpackr moves to a larger buffer. */
+function slackBytes(binaryBytes: number): number {
+  return 4096 + Math.floor(binaryBytes / 64);
+}
