@@ -1,0 +1,14 @@
+export * from "./config.js";
+export { loadDeployment } from "./files/deployment-file.js";
+export type { DeploymentEntry } from "./files/entry.js";
+export { loadPlatform, parsePlatform } from "./files/platform-file.js";
+export { PlatformBuilder, type PlatformOptions } from "./platform/builder.js";
+export { defaultPlatform } from "./platform/default.js";
+export type { HostOptions } from "./platform/hosts.js";
+export type { LinkOptions, LinkRef, Sharing } from "./platform/links.js";
+export { Platform } from "./platform/platform.js";
+export type { Host, Link, Route } from "./platform/resources.js";
+export type { Quantity } from "./platform/units.js";
+export type { RouteOptions, ZoneBuilder, ZoneOptions } from "./platform/zone-builder.js";
+export type { RoutingKind } from "./routing/kinds.js";
+export * from "./sharing/index.js";

@@ -1,0 +1,29 @@
+import { routeOver } from "../routing/resolve.js";
+import { createHost } from "./hosts.js";
+import { checkHostCount } from "./inventory.js";
+import { createLink, type Duplex, type LinkOptions } from "./links.js";
+import { Platform } from "./platform.js";
+import type { Host } from "./resources.js";
+
+const PRIVATE_LINK: LinkOptions = { bandwidth: "1Gbps", latency: "50us", sharing: "split-duplex" };
+
+/** A switched gigabit LAN of 1 Gflop/s hosts. Any name exists; `hostNames` lists those asked for so far. */
+export function defaultPlatform(): Platform {
+  const members = new Map<string, { host: Host; link: Duplex }>();
+
+  function member(name: string): { host: Host; link: Duplex } {
+    let found = members.get(name);
+    if (!found) {
+      checkHostCount(members.size + 1);
+      found = { host: createHost(name), link: createLink(`${name}_link`, PRIVATE_LINK) };
+      members.set(name, found);
+    }
+    return found;
+  }
+
+  return new Platform({
+    host: (name) => member(name).host,
+    hostNames: () => members.keys(),
+    route: (from, to) => (from === to ? undefined : routeOver([member(from.name).link.up, member(to.name).link.down])),
+  });
+}

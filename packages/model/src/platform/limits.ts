@@ -1,0 +1,7 @@
+export const MAX_HOSTS = 1_000_000;
+export const MAX_FILE_BYTES = 64 * 1024 * 1024;
+/** Of XML elements, or of JSON arrays and objects. */
+export const MAX_NESTING = 64;
+/** XML elements or JSON values in one file. */
+export const MAX_FILE_ITEMS = 4_000_000;
+export const MAX_CACHED_ROUTES = 100_000;

@@ -1,0 +1,90 @@
+import { GrasError } from "#core/errors";
+import { checkName, checkOptions, invalid } from "./faults.js";
+import type { Link } from "./resources.js";
+import { quote, suggest } from "./spelling.js";
+import { BANDWIDTH, type Quantity, TIME, toAmount, toPositiveAmount } from "./units.js";
+
+const SHARINGS = ["shared", "fatpipe", "split-duplex"] as const;
+
+/** Flows divide a `shared` link, each have the whole of a `fatpipe`, and divide each direction of a `split-duplex`. */
+export type Sharing = (typeof SHARINGS)[number];
+
+export interface LinkOptions {
+  readonly bandwidth: Quantity;
+  /** 0 by default. */
+  readonly latency?: Quantity;
+  /** `"shared"` by default. */
+  readonly sharing?: Sharing;
+}
+
+/** A link of a route: its name, with a direction if it is split-duplex. */
+export type LinkRef = string | { readonly link: string; readonly direction: "up" | "down" };
+
+/** The link that each direction uses: the same one, unless it is split-duplex. */
+export interface Duplex {
+  readonly up: Link;
+  readonly down: Link;
+}
+
+export function createLink(name: string, options: LinkOptions): Duplex {
+  checkName("link", name);
+  const subject = `link ${quote(name)}`;
+  checkOptions(subject, options, ["bandwidth", "latency", "sharing"]);
+  const { sharing = "shared" } = options;
+  if (!SHARINGS.includes(sharing)) {
+    throw invalid(`${subject}: unknown sharing ${quote(sharing)}. ${suggest(sharing, SHARINGS)}`);
+  }
+  const bandwidth = toPositiveAmount(options.bandwidth, BANDWIDTH, subject, "bandwidth");
+  const latency = toAmount(options.latency ?? 0, TIME, subject, "latency");
+  const create = (suffix: string): Link =>
+    Object.freeze({ name: name + suffix, bandwidth, latency, fatpipe: sharing === "fatpipe" });
+  if (sharing === "split-duplex") return { up: create("_UP"), down: create("_DOWN") };
+  const link = create("");
+  return { up: link, down: link };
+}
+
+/** Says which link of a route is wrong, so that a file's reader can give that link's line. */
+export class LinkRefError extends GrasError {
+  readonly index: number;
+
+  constructor(index: number, message: string) {
+    super("INVALID_PLATFORM", message);
+    this.index = index;
+  }
+}
+
+/** The links of a whole platform, by name. */
+export class LinkTable {
+  readonly #links = new Map<string, Duplex>();
+
+  add(name: string, options: LinkOptions): Duplex {
+    const duplex = createLink(name, options);
+    const halves = duplex.up === duplex.down ? [] : [duplex.up, duplex.down];
+    const taken = [name, ...halves.map((half) => half.name)].find((each) => this.#links.has(each));
+    if (taken !== undefined) throw invalid(`link ${quote(taken)} is declared twice. Give each link its own name.`);
+    this.#links.set(name, duplex);
+    for (const half of halves) this.#links.set(half.name, { up: half, down: half });
+    return duplex;
+  }
+
+  /** The links of a route, and those of the same route taken backwards. */
+  resolve(refs: readonly LinkRef[], subject: string): { forward: Link[]; backward: Link[] } {
+    const hops = refs.map((ref, index) => this.#orient(ref, index, subject));
+    return { forward: hops.map((hop) => hop.up), backward: hops.map((hop) => hop.down).reverse() };
+  }
+
+  #orient(ref: LinkRef, index: number, subject: string): Duplex {
+    const name = typeof ref === "string" ? ref : ref.link;
+    const direction: string | undefined = typeof ref === "string" ? undefined : ref.direction;
+    const duplex = this.#links.get(name);
+    const fault = (text: string): LinkRefError => new LinkRefError(index, `${subject}: ${text}`);
+    if (!duplex) throw fault(`unknown link ${quote(name)}. ${suggest(name, this.#links.keys(), "Declare it first.")}`);
+    if (duplex.up === duplex.down) {
+      if (direction === undefined) return duplex;
+      throw fault(`link ${quote(name)} has no directions. Remove the direction, or make the link split-duplex.`);
+    }
+    if (direction === "up") return duplex;
+    if (direction === "down") return { up: duplex.down, down: duplex.up };
+    throw fault(`link ${quote(name)} is split-duplex. Give its direction, "up" or "down".`);
+  }
+}

@@ -1,0 +1,61 @@
+import { GrasError } from "#core/errors";
+import { routeOver } from "../routing/resolve.js";
+import { MAX_CACHED_ROUTES } from "./limits.js";
+import type { Host, Route } from "./resources.js";
+import { quote } from "./spelling.js";
+
+/** What a platform is made from: declared hosts and zones, or the default LAN. */
+export interface Topology {
+  host(name: string): Host | undefined;
+  hostNames(): Iterable<string>;
+  route(from: Host, to: Host): Route | undefined;
+}
+
+const LOOPBACK = routeOver([Object.freeze({ name: "__loopback__", bandwidth: 10e9, latency: 0, fatpipe: true })]);
+
+/** Hosts and the network between them. It holds nothing of a run, so simulations can share one. */
+export class Platform {
+  /** The options of the file's `<config>`. */
+  readonly config: Readonly<Record<string, string>>;
+  readonly #topology: Topology;
+  readonly #fileName: string | undefined;
+  readonly #routes = new Map<Host, Map<Host, Route>>();
+  #cachedRoutes = 0;
+
+  constructor(topology: Topology, config: Readonly<Record<string, string>> = {}, fileName?: string) {
+    this.#topology = topology;
+    this.#fileName = fileName;
+    this.config = Object.freeze({ ...config });
+  }
+
+  host(name: string): Host | undefined {
+    return this.#topology.host(name);
+  }
+
+  hostNames(): Iterable<string> {
+    return this.#topology.hostNames();
+  }
+
+  /** Throws `NO_ROUTE` if there is none. A host with no route to itself uses the loopback. */
+  route(from: Host, to: Host): Route {
+    const route = this.findRoute(from, to);
+    if (route) return route;
+    const where = this.#fileName === undefined ? "" : `${this.#fileName}: `;
+    const remedy = this.findRoute(to, from)
+      ? "The route the other way is one-way: make it symmetrical, or declare this direction too."
+      : "Declare one in the platform.";
+    throw new GrasError("NO_ROUTE", `${where}no route from ${quote(from.name)} to ${quote(to.name)}. ${remedy}`);
+  }
+
+  /** As `route`, for a route that need not exist, such as the way back that cross traffic takes. */
+  findRoute(from: Host, to: Host): Route | undefined {
+    const cached = this.#routes.get(from)?.get(to);
+    if (cached) return cached;
+    const route = this.#topology.route(from, to) ?? (from === to ? LOOPBACK : undefined);
+    if (route && this.#cachedRoutes < MAX_CACHED_ROUTES) {
+      this.#routes.set(from, (this.#routes.get(from) ?? new Map<Host, Route>()).set(to, route));
+      this.#cachedRoutes++;
+    }
+    return route;
+  }
+}
