@@ -1,0 +1,108 @@
+import { expect } from "chai";
+import fc from "fast-check";
+import { message, rpc, t } from "gras-ts";
+import { FrameKind, makeFrame, typeKey } from "#core";
+import { FrameReader } from "../../packages/real/dist/reader.js";
+import { FrameWriter } from "../../packages/real/dist/writer.js";
+import { frame, frames, rawDial, run, welcome, withRawListener, withServer } from "./raw-peer.js";
+
+const Count = message("count", t.uint32);
+const Echo = rpc("echo", t.bytes, t.bytes);
+const tag = (name) => ({ name, version: 0, shape: "s", key: typeKey(name, 0) });
+const definition = Buffer.from(JSON.stringify({ name: "n", version: 0, shape: "s" }));
+
+function pack(sent) {
+  const messages = [];
+  const writer = new FrameWriter((bytes) => messages.push(bytes));
+  for (const each of sent) writer.write(each);
+  writer.flush();
+  return messages;
+}
+
+function unpack(messages) {
+  const reader = new FrameReader();
+  const received = [];
+  for (const bytes of messages) {
+    do received.push(reader.read(bytes));
+    while (reader.midMessage);
+  }
+  return received.filter(Boolean);
+}
+
+describe("framing", () => {
+  const plain = ({ body, ...rest }) => ({ ...rest, body: Buffer.from(body).toString("latin1") });
+
+  it("round-trips frames of any size, in order", () => {
+    const size = fc.oneof(fc.nat(40), fc.integer({ min: 16_380, max: 16_388 }), fc.nat(100_000));
+    const one = fc
+      .tuple(fc.integer({ min: 1, max: 5 }), fc.nat(2 ** 32 - 1), size, fc.constantFrom(tag("a"), tag("é")))
+      .map(([kind, id, bytes, type]) => makeFrame(kind, id, Buffer.alloc(bytes, id), kind <= 3 ? type : undefined));
+    const property = (sent) => void expect(unpack(pack(sent)).map(plain)).to.deep.equal(sent.map(plain));
+    fc.assert(fc.property(fc.array(one, { maxLength: 20 }), property), { seed: 1 });
+  });
+
+  it("carries more types than there are type numbers", () => {
+    const types = Array.from({ length: 1500 }, (_, i) => tag(`type${i}`));
+    const sent = [...types, ...types].map((type) => makeFrame(FrameKind.Send, 0, undefined, type));
+    expect(unpack(pack(sent))).to.deep.equal(sent);
+  });
+
+  it("does not copy a large body", () => {
+    const body = Buffer.alloc(2 ** 20);
+    expect(unpack(pack([makeFrame(FrameKind.Reply, 1, body)]))[0].body).to.equal(body);
+  });
+
+  it("does not let a small body keep a large message alive", () => {
+    const [small] = unpack([Buffer.concat([frame(4, 0, 1, [7]), frame(4, 0, 2, Buffer.alloc(2 ** 20))])]);
+    expect(small.body.buffer.byteLength).to.be.at.most(Buffer.poolSize);
+  });
+
+  it("sends the frames of one tick as one message, with the type defined once", async () => {
+    const messages = [];
+    await withRawListener(
+      (ws) => ws.on("message", (bytes) => messages.push(bytes)).send(JSON.stringify(welcome)),
+      (address) =>
+        run(async (node) => {
+          const peer = await node.connect(address);
+          for (let i = 0; i < 100; i++) await node.send(peer, Count, i);
+          await node.sleep("1ms");
+          await node.send(peer, Count, 100);
+        }),
+    );
+    const kinds = messages.map((bytes) => frames(bytes).map(({ kind }) => kind));
+    expect(kinds).to.deep.equal([[128, ...Array(100).fill(1)], [1]]);
+  });
+});
+
+describe("bad bytes", () => {
+  for (const [what, messages] of Object.entries({
+    "an empty message": [Buffer.alloc(0)],
+    "half a header": [Buffer.alloc(5)],
+    "an unknown kind": [frame(99, 0, 0)],
+    "an undefined type": [frame(1, 7, 0, [0])],
+    "a short body": [frame(4, 0, 1, [0], 2 ** 32 - 1)],
+    "a detached body of the wrong size": [frame(4, 0, 1, [], 100), Buffer.alloc(99)],
+    "a type number out of range": [frame(128, 1025, 0, definition)],
+    "a definition that is not JSON": [frame(128, 1, 0, [0xff])],
+    "a credit with a body": [frame(8, 0, 1, [0])],
+    "two faults": [frame(99, 0, 0), frame(98, 0, 0)],
+    "an oversized message": [Buffer.alloc(2 ** 21)],
+    text: ["hello"],
+  })) {
+    it(`${what} costs only its connection, and one log line`, () =>
+      withServer(
+        (node) => node.on(Echo, (bytes) => bytes),
+        ({ port, warnings }) =>
+          run(async (node) => {
+            const good = await node.connect(`127.0.0.1:${port}`);
+            const { ws, closed } = await rawDial(port);
+            for (const bytes of messages) ws.send(bytes);
+            await closed;
+            expect([...(await node.call(good, Echo, Uint8Array.of(1)))]).to.deep.equal([1]);
+            expect(warnings).to.have.length(1);
+            expect(warnings[0]).to.include("peer@raw: it broke the protocol");
+          }),
+        { limits: { maxMessageBytes: 1024 } },
+      ));
+  }
+});
