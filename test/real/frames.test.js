@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { expect } from "chai";
 import fc from "fast-check";
 import { message, rpc, t } from "gras-ts";
@@ -74,6 +75,21 @@ describe("framing", () => {
   });
 });
 
+describe("the protocol page's example", () => {
+  it("is answered with the bytes that the page shows", () =>
+    withServer(
+      (node) => node.on(rpc("inc", t.int32, t.int32), (n) => n + 1),
+      async ({ port }) => {
+        const { ws } = await rawDial(port);
+        const hex = (text) => Buffer.from(text.replaceAll(" ", ""), "hex");
+        const inc = Buffer.from('{"name":"inc","version":1,"shape":"rpc(int32)->(int32)"}');
+        ws.send(Buffer.concat([hex("80 0001 00000000 00000038"), inc, hex("03 0001 00000007 00000001 05")]));
+        const [reply] = await once(ws, "message");
+        expect(reply).to.deep.equal(hex("04 0000 00000007 00000001 06"));
+      },
+    ));
+});
+
 describe("bad bytes", () => {
   for (const [what, messages] of Object.entries({
     "an empty message": [Buffer.alloc(0)],
@@ -89,7 +105,7 @@ describe("bad bytes", () => {
     "an oversized message": [Buffer.alloc(2 ** 21)],
     text: ["hello"],
   })) {
-    it(`${what} costs only its connection, and one log line`, () =>
+    it(`cost only their connection and one log line: ${what}`, () =>
       withServer(
         (node) => node.on(Echo, (bytes) => bytes),
         ({ port, warnings }) =>

@@ -68,6 +68,29 @@ describe("a listener's handshake", () => {
       expect(warnings.join()).to.include("longer than 32768 bytes");
     }));
 
+  it("drops the oldest of too many idle sockets, and still welcomes a client", () =>
+    withServer(idle, async ({ port, warnings }) => {
+      const sockets = [];
+      while (sockets.length < 1024) {
+        sockets.push(connect(port, "127.0.0.1").on("error", idle).resume());
+        await once(sockets.at(-1), "connect");
+      }
+      const dropped = once(sockets[0], "close");
+      expect((await rawDial(port)).answer.type).to.equal("welcome");
+      await dropped;
+      expect([sockets[1].destroyed, warnings]).to.deep.equal([false, []]);
+    }));
+
+  it("says BUSY at maxConnections", () =>
+    withServer(
+      idle,
+      async ({ port }) => {
+        await rawDial(port);
+        expect((await rawDial(port)).answer).to.include({ type: "refusal", code: "BUSY" });
+      },
+      { limits: { maxConnections: 1 } },
+    ));
+
   it("drops a socket that says nothing", () =>
     withServer(
       idle,

@@ -1,5 +1,6 @@
 import { createServer, type IncomingMessage, type Server, STATUS_CODES } from "node:http";
 import type { Socket } from "node:net";
+import type { Duplex } from "node:stream";
 import { type WebSocket, WebSocketServer } from "ws";
 import { formatAddress } from "#core";
 import { SocketConnection } from "./connection.js";
@@ -14,7 +15,7 @@ export const MAX_PENDING_HANDSHAKES = 1024;
 export class Gate {
   readonly #context: Context;
   readonly #upgrader: WebSocketServer;
-  readonly #pending = new Map<Socket, { readonly origin: string; readonly deadline: NodeJS.Timeout }>();
+  readonly #pending = new Map<Duplex, { readonly from: string; readonly deadline: NodeJS.Timeout }>();
 
   constructor(context: Context) {
     this.#context = context;
@@ -24,17 +25,17 @@ export class Gate {
       clientTracking: false,
       handleProtocols: () => SUBPROTOCOL,
     });
-    this.#upgrader.on("wsClientError", (error, socket) => this.#refuse(socket as Socket, 400, error.message));
+    this.#upgrader.on("wsClientError", (error, socket) => this.#refuse(socket, 400, error.message));
   }
 
   /** A server that is not listening yet, and leads to this gate. */
   createServer(): Server {
     return createServer({ requireHostHeader: false })
       .on("connection", (socket) => this.#admit(socket))
-      .on("upgrade", (request, socket, head) => this.#upgrade(request, socket as Socket, head))
+      .on("upgrade", (request, _socket, head) => this.#upgrade(request, head))
       .on("request", ({ socket }) => this.#refuse(socket, 426, `this port speaks only WebSocket, as ${SUBPROTOCOL}`))
       .on("clientError", (error: NodeJS.ErrnoException, socket) => {
-        if (error.code?.startsWith("HPE_")) this.#refuse(socket as Socket, 400, "the request is not HTTP");
+        if (error.code?.startsWith("HPE_")) this.#refuse(socket, 400, "the request is not HTTP");
         else socket.destroy();
       });
   }
@@ -53,15 +54,15 @@ export class Gate {
       if (this.#pending.has(socket)) this.#drop(socket, `its handshake took more than ${seconds} s`);
     };
     this.#pending.set(socket, {
-      origin: formatAddress(socket.remoteAddress ?? "unknown", socket.remotePort ?? 0),
+      from: formatAddress(socket.remoteAddress ?? "unknown", socket.remotePort ?? 0),
       // If this process was the slow one, what the peer sent is read before the immediate runs.
       deadline: setTimeout(() => setImmediate(expire), seconds * 1000),
     });
     socket.on("error", () => socket.destroy()).once("close", () => this.#forget(socket));
   }
 
-  #upgrade(request: IncomingMessage, socket: Socket, head: Buffer): void {
-    const { headers } = request;
+  #upgrade(request: IncomingMessage, head: Buffer): void {
+    const { headers, socket } = request;
     const offered = headers["sec-websocket-protocol"] ?? "";
     if (headers.origin !== undefined || headers["sec-websocket-origin"] !== undefined) {
       this.#refuse(socket, 403, "the request has an Origin header, and web pages may not connect");
@@ -96,7 +97,7 @@ export class Gate {
     }
   }
 
-  #refuse(socket: Socket, status: number, why: string): void {
+  #refuse(socket: Duplex, status: number, why: string): void {
     if (!this.#pending.has(socket)) return;
     const head = [
       `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ""}`,
@@ -109,16 +110,16 @@ export class Gate {
     this.#drop(socket, why);
   }
 
-  #drop(socket: Socket, why?: string): void {
+  #drop(socket: Duplex, why?: string): void {
     const pending = this.#pending.get(socket);
     if (pending && why !== undefined) {
-      this.#context.runtime.node.log.warn(`refused a connection from ${pending.origin}: ${why}`);
+      this.#context.runtime.node.log.warn(`refused a connection from ${pending.from}: ${why}`);
     }
     this.#forget(socket);
     socket.destroy();
   }
 
-  #forget(socket: Socket): void {
+  #forget(socket: Duplex): void {
     clearTimeout(this.#pending.get(socket)?.deadline);
     this.#pending.delete(socket);
   }
