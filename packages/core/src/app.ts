@@ -37,3 +37,19 @@ export function findRole(app: App, name: string): Role {
   const known = Object.keys(app).join(", ") || "none";
   throw new GrasError("UNKNOWN_ROLE", `unknown role "${name}". The application's roles are: ${known}.`);
 }
+
+/** An entry as it may be written in code. */
+export type EntryInput = Pick<DeploymentEntry, "host" | "role"> & Partial<DeploymentEntry>;
+
+/** A copy that no role can change, since every process of a simulation sees the same one. */
+export function freezeDeployment(entries: readonly EntryInput[]): readonly DeploymentEntry[] {
+  return Object.freeze(
+    entries.map((entry) =>
+      Object.freeze({
+        ...entry,
+        args: Object.freeze([...(entry.args ?? [])]),
+        props: Object.freeze({ ...entry.props }),
+      }),
+    ),
+  );
+}

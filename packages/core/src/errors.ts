@@ -21,7 +21,8 @@ export type ErrorCode =
   | "UNKNOWN_ROLE"
   | "NO_ROUTE"
   | "PROCESS_FAILED"
-  | "DEADLOCK";
+  | "DEADLOCK"
+  | "LIVELOCK";
 
 /** What an RPC callback threw, as its caller sees it. */
 export interface RemoteError {

@@ -1,0 +1,16 @@
+// What the other packages use. Users get only public.ts.
+export * from "./public.js";
+export * from "./address.js";
+export { type EntryInput, findRole, freezeDeployment } from "./app.js";
+export type * from "./backend.js";
+export { decode, encode } from "./data/index.js";
+export { toSeconds } from "./duration.js";
+export { messageOf } from "./errors.js";
+export * from "./frame.js";
+export * from "./heap.js";
+export * from "./limits.js";
+export * from "./list.js";
+export { LogSink } from "./log.js";
+export * from "./random.js";
+export { checkFunction, invalid } from "./runtime/arguments.js";
+export { Runtime, type RuntimeOptions, type WaitReport } from "./runtime/runtime.js";

@@ -1,0 +1,89 @@
+import { inspect } from "node:util";
+import { checkPort } from "../address.js";
+import { type Duration, toSeconds } from "../duration.js";
+import { GrasError } from "../errors.js";
+import { checkFunction } from "./arguments.js";
+import { deadline } from "./clock.js";
+import type { Runtime } from "./runtime.js";
+import { Wait } from "./wait.js";
+
+export class Sleep extends Wait<void> {
+  readonly #wake = deadline(() => this.succeed());
+
+  constructor(
+    runtime: Runtime,
+    private readonly duration: Duration,
+  ) {
+    super(runtime);
+  }
+
+  describe(): string {
+    return `sleep(${inspect(this.duration)})`;
+  }
+
+  protected begin(): void {
+    this.runtime.clock.set(this.#wake, this.runtime.backend.now() + toSeconds(this.duration, "sleep"));
+  }
+
+  protected override abandon(): void {
+    this.runtime.clock.unset(this.#wake);
+  }
+}
+
+/** Runs the work first, so that it reads the same state in both modes, and then charges for it. */
+export class Compute extends Wait<unknown> {
+  #stop: (() => void) | undefined = undefined;
+  #abandoned = false;
+
+  constructor(
+    runtime: Runtime,
+    private readonly flops: number,
+    private readonly work: (() => unknown) | undefined,
+  ) {
+    super(runtime);
+  }
+
+  describe(): string {
+    return `compute(${this.flops})`;
+  }
+
+  protected begin(): void {
+    if (!Number.isFinite(this.flops) || this.flops < 0) {
+      throw new GrasError("INVALID_ARGUMENT", `compute: expected flops (0 or more), got ${inspect(this.flops)}`);
+    }
+    if (this.work !== undefined) checkFunction(this.work, "compute");
+    const result = this.work?.();
+    if (!(result instanceof Promise)) this.#charge(result);
+    else result.then(this.#charge.bind(this), this.fail.bind(this));
+  }
+
+  protected override abandon(): void {
+    this.#abandoned = true;
+    this.#stop?.();
+  }
+
+  #charge(result: unknown): void {
+    if (!this.#abandoned) this.#stop = this.runtime.backend.compute(this.flops, () => this.succeed(result));
+  }
+}
+
+export class Listen extends Wait<number> {
+  constructor(
+    runtime: Runtime,
+    private readonly port: number,
+  ) {
+    super(runtime);
+  }
+
+  describe(): string {
+    return `listen(${this.port})`;
+  }
+
+  protected begin(): void {
+    checkPort(this.port);
+    this.runtime.backend.listen(this.port).then((port) => {
+      this.runtime.port ||= port;
+      this.succeed(port);
+    }, this.fail.bind(this));
+  }
+}

@@ -1,0 +1,112 @@
+import { type Address, type Backend, type Dialing, type Endpoint, GrasError, Runtime, seededRandom } from "#core";
+import type { Host } from "#model";
+import { type KernelEvent, type Owner, kernelEvent } from "./kernel.js";
+import type { Process } from "./process.js";
+import type { World } from "./world.js";
+
+/** More than `maxPending` allows by default, so that only a loop gets here. */
+const MAX_ALARMS_IN_ONE_INSTANT = 2 ** 21;
+
+/** One life of a process: the simulated backend under one runtime. It is also the kernel's event for its alarm. */
+export class Incarnation implements Backend, Owner, KernelEvent {
+  key = 0;
+  order = 0;
+  heapIndex = -1;
+  queued = false;
+  readonly world: World;
+  readonly host: Host;
+  readonly runtime: Runtime;
+  #ports: number[] | undefined = undefined;
+  #lastAlarm = -1;
+  #alarmsInInstant = 0;
+
+  /** @param life Counts the restarts, so that a restarted process does not draw the same numbers again. */
+  constructor(
+    readonly process: Process,
+    life: number,
+  ) {
+    const { world, role, props, limits, ordinal } = process;
+    this.world = world;
+    this.host = process.machine;
+    const host = this.host.name;
+    this.runtime = new Runtime(this, {
+      host,
+      role,
+      props,
+      limits,
+      deployment: world.deployment,
+      random: seededRandom(world.seed, host, role, ...(life === 0 ? [ordinal] : [ordinal, life])),
+      log: world.log,
+      exposeStacks: world.exposeStacks,
+    });
+  }
+
+  get mode(): "sim" {
+    return "sim";
+  }
+
+  get label(): string {
+    return this.process.label;
+  }
+
+  get owner(): Owner {
+    return this;
+  }
+
+  get wakeups(): number {
+    return this.runtime.wakeups;
+  }
+
+  now(): number {
+    return this.world.kernel.now;
+  }
+
+  setAlarm(at: number): void {
+    this.world.kernel.at(this, at);
+  }
+
+  fire(): void {
+    this.#guardAgainstSpinning();
+    this.runtime.alarm();
+  }
+
+  listen(port: number): Promise<number> {
+    const bound = this.world.network.listen(this, port);
+    this.#ports = this.#ports ? [...this.#ports, bound] : [bound];
+    return Promise.resolve(bound);
+  }
+
+  dial(address: Address, endpoint: Endpoint): Dialing {
+    return this.world.network.dial(this, address, endpoint);
+  }
+
+  compute(flops: number, done: () => void): () => void {
+    const { kernel } = this.world;
+    if (flops === 0) this.#guardAgainstSpinning();
+    const event = kernelEvent(this, done);
+    const activity = kernel.engine.compute(this.host, flops, kernel.now, { finished: () => kernel.soon(event) });
+    return () => kernel.engine.cancel(activity, kernel.now);
+  }
+
+  breathe(): undefined {
+    return undefined;
+  }
+
+  freePorts(): void {
+    for (const port of this.#ports ?? []) this.world.network.unlisten(this, port);
+    this.#ports = undefined;
+  }
+
+  /** A real clock moves on under a loop that polls without waiting. This one never would. */
+  #guardAgainstSpinning(): void {
+    const now = this.now();
+    this.#alarmsInInstant = now === this.#lastAlarm ? this.#alarmsInInstant + 1 : 0;
+    this.#lastAlarm = now;
+    if (this.#alarmsInInstant < MAX_ALARMS_IN_ONE_INSTANT) return;
+    this.world.failure ??= new GrasError(
+      "LIVELOCK",
+      `${this.label} spins at ${now.toFixed(3)} s: it has waited for no time ${MAX_ALARMS_IN_ONE_INSTANT} times in a ` +
+        `row, so the simulated clock cannot move. Poll with a sleep or timeout longer than 0.`,
+    );
+  }
+}

@@ -1,0 +1,133 @@
+import {
+  type Duration,
+  GrasError,
+  type LimitOptions,
+  type Limits,
+  type Role,
+  messageOf,
+  resolveLimits,
+  toSeconds,
+} from "#core";
+import type { Host } from "#model";
+import { Incarnation } from "./incarnation.js";
+import { type KernelEvent, kernelEvent } from "./kernel.js";
+import type { World } from "./world.js";
+
+export interface SpawnOptions {
+  readonly args?: readonly string[];
+  /** Its name in logs and reports. The default is the function's name, or "main". */
+  readonly role?: string;
+  readonly props?: Readonly<Record<string, string>>;
+  /** The run does not wait for a daemon. */
+  readonly daemon?: boolean;
+  /** It starts again when its host comes back. */
+  readonly restart?: boolean;
+  /** Simulated times, counted from the start of the simulation. */
+  readonly startTime?: Duration;
+  readonly killTime?: Duration;
+  /** Laid over the simulation's. */
+  readonly limits?: LimitOptions;
+}
+
+/** A simulated process, as a test sees it. */
+export interface SimProcess<Result = unknown> {
+  readonly host: string;
+  readonly role: string;
+  readonly state: "scheduled" | "running" | "done" | "failed" | "killed";
+  /** What the role returned, once it is done. */
+  readonly result: Result | undefined;
+  /** What the role threw, if it failed. */
+  readonly error: unknown;
+  /** Ends it as `kill -9` would: no `finally` runs, and its peers lose their connections. */
+  kill(): void;
+}
+
+const NO_ARGS: readonly string[] = [];
+const NO_PROPS = Object.freeze({});
+
+/** A role on a host, from when it is scheduled to its end. */
+export class Process<Result = unknown> implements SimProcess<Result> {
+  state: SimProcess["state"] = "scheduled";
+  result: Result | undefined = undefined;
+  error: unknown = undefined;
+  incarnation: Incarnation | undefined = undefined;
+  readonly props: Readonly<Record<string, string>>;
+  readonly limits: Limits;
+  readonly daemon: boolean;
+  readonly #args: readonly string[];
+  #lives = 0;
+  #startEvent: KernelEvent | undefined;
+  #killEvent: KernelEvent | undefined = undefined;
+
+  /** @param ordinal Tells apart processes with the same host and role. */
+  constructor(
+    readonly world: World,
+    readonly machine: Host,
+    readonly role: string,
+    readonly ordinal: number,
+    private readonly main: Role<Result>,
+    options: SpawnOptions,
+  ) {
+    const startTime = toSeconds(options.startTime ?? 0, "startTime");
+    const killTime = toSeconds(options.killTime ?? Infinity, "killTime");
+    this.#args = options.args ? [...options.args] : NO_ARGS;
+    this.props = options.props ? Object.freeze({ ...options.props }) : NO_PROPS;
+    this.limits = resolveLimits(options.limits, world.limits);
+    this.daemon = options.daemon ?? false;
+
+    const { kernel } = world;
+    if (killTime !== Infinity) kernel.at((this.#killEvent = kernelEvent(undefined, () => this.kill())), killTime);
+    kernel.at((this.#startEvent = kernelEvent(undefined, () => this.#start())), startTime);
+    if (!this.daemon) world.awaited++;
+  }
+
+  get host(): string {
+    return this.machine.name;
+  }
+
+  get label(): string {
+    return `${this.role}@${this.host}`;
+  }
+
+  kill(): void {
+    if (this.state !== "scheduled" && this.state !== "running") return;
+    this.incarnation?.runtime.kill();
+    this.#end("killed");
+  }
+
+  #start(): void {
+    const incarnation = (this.incarnation = new Incarnation(this, this.#lives++));
+    this.#startEvent = undefined;
+    this.state = "running";
+    incarnation.runtime.run(this.main, this.#args).then(
+      (result) => {
+        if (this.incarnation !== incarnation) return;
+        this.result = result;
+        this.#end("done");
+      },
+      (error: unknown) => {
+        if (this.incarnation === incarnation) this.#fail(error);
+      },
+    );
+  }
+
+  #fail(error: unknown): void {
+    this.error = error;
+    this.#end("failed");
+    // A GrasError's code and details carry over, so that a test can assert on the run's rejection alone.
+    const ours = error instanceof GrasError ? error : undefined;
+    this.world.failure ??= new GrasError(
+      ours?.code ?? "PROCESS_FAILED",
+      `${this.label} failed at ${this.world.kernel.now.toFixed(3)} s: ${messageOf(error)}`,
+      { cause: error, maybeDelivered: ours?.maybeDelivered, remote: ours?.remote },
+    );
+  }
+
+  #end(state: SimProcess["state"]): void {
+    this.state = state;
+    this.incarnation?.freePorts();
+    this.incarnation = undefined;
+    for (const event of [this.#startEvent, this.#killEvent]) if (event) this.world.kernel.at(event, Infinity);
+    if (!this.daemon) this.world.awaited--;
+  }
+}
