@@ -1,0 +1,58 @@
+import type { Command } from "commander";
+import type { DeploymentEntry } from "#core";
+import { BAD_INPUT, Failure, readingInput } from "../failure.js";
+import type { FileOptions } from "../inputs.js";
+import { addCommonOptions, type CommonOptions, wholeNumber } from "../options.js";
+
+interface RunOptions extends CommonOptions, FileOptions {
+  readonly seed: number;
+  readonly maxProcesses: number;
+}
+
+const EXAMPLES = `
+Each host:port is mapped to a free port on 127.0.0.1, so every host may listen
+on the same port.
+
+Examples:
+  gras run examples/ping
+  gras run app.ts --deployment ring.xml --log-format json`;
+
+export function addRunCommand(program: Command): void {
+  const command = program
+    .command("run")
+    .summary("run a deployment on this machine, over WebSockets")
+    .description("Run every entry of a deployment as an OS process on this machine, over WebSockets.")
+    .argument("<app>", "the application's file or folder")
+    .option("--deployment <file>", "which role runs where, as JSON or SimGrid XML (default: the one beside the app)")
+    .option("--platform <file>", "only checks that this platform has the deployment's hosts")
+    .option("--seed <n>", "the seed of node.random()", wholeNumber, 1)
+    .option("--max-processes <n>", "refuse a deployment with more entries than this", wholeNumber, 128);
+  addCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
+}
+
+async function run(path: string, options: RunOptions): Promise<void> {
+  const { loadDeployment } = await import("#model");
+  const { findFiles, readLimits } = await import("../inputs.js");
+  const { Launcher } = await import("../launch/launcher.js");
+
+  const plan = await readingInput(async () => {
+    const files = findFiles(path, options);
+    const deployment = await loadDeployment(files.deployment);
+    if (options.platform !== undefined) await checkHosts(deployment, options.platform);
+    if (deployment.length > options.maxProcesses) {
+      const problem = `${deployment.length} entries would be more than ${options.maxProcesses} OS processes`;
+      throw new Failure(BAD_INPUT, `${files.deployment}: ${problem}. Use gras sim, or raise --max-processes.`);
+    }
+    const { seed, logLevel } = options;
+    return { app: files.app, deployment, limits: readLimits(options.limit), seed, logLevel };
+  });
+  process.exit(await new Launcher(plan, options.logFormat).run());
+}
+
+async function checkHosts(deployment: readonly DeploymentEntry[], file: string): Promise<void> {
+  const { loadPlatform } = await import("#model");
+  const { placeOf } = await import("../inputs.js");
+  const platform = await loadPlatform(file);
+  const stray = deployment.find(({ host }) => !platform.host(host));
+  if (stray) throw new Failure(BAD_INPUT, `${placeOf(stray)}unknown host "${stray.host}": it is not in ${file}.`);
+}

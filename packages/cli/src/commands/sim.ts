@@ -1,0 +1,70 @@
+import { setImmediate } from "node:timers/promises";
+import type { Command } from "commander";
+import { APP_FAILED, exitWith, Failure, onStrayFailure, readingInput } from "../failure.js";
+import type { FileOptions } from "../inputs.js";
+import { captureLines } from "../lines.js";
+import { addCommonOptions, addPair, type CommonOptions, numberOrText, type Pairs, wholeNumber } from "../options.js";
+import { Printer } from "../printer.js";
+
+interface SimOptions extends CommonOptions, FileOptions {
+  readonly seed: number;
+  readonly cfg?: Pairs;
+  readonly until?: number | string;
+}
+
+const EXAMPLES = `
+Examples:
+  gras sim examples/ping
+  gras sim app.ts --deployment ring.xml --platform grid.xml --cfg network/model:CM02`;
+
+export function addSimCommand(program: Command): void {
+  const command = program
+    .command("sim")
+    .summary("run a deployment in the simulator")
+    .description("Run every entry of a deployment in the simulator. The same seed gives the same log.")
+    .argument("<app>", "the application's file or folder")
+    .option("--deployment <file>", "which role runs where, as JSON or SimGrid XML (default: the one beside the app)")
+    .option("--platform <file>", "hosts and links, as SimGrid XML (default: the folder's platform.xml, or a LAN)")
+    .option("--seed <n>", "the seed of all randomness", wholeNumber, 1)
+    .option("--cfg <name:value>", "a setting of the model, such as network/model:CM02 (repeatable)", addPair)
+    .option("--until <time>", "stop at this simulated time, such as 90 or 250ms", numberOrText);
+  addCommonOptions(command).addHelpText("after", EXAMPLES).action(simulate);
+}
+
+async function simulate(path: string, options: SimOptions): Promise<void> {
+  const { toSeconds } = await import("#core");
+  const { loadDeployment, loadPlatform } = await import("#model");
+  const { Simulation } = await import("#sim");
+  const { findFiles, readLimits } = await import("../inputs.js");
+  const { loadApp } = await import("../loader.js");
+  onStrayFailure((message) => exitWith(new Failure(APP_FAILED, message)));
+
+  const { sim, printer, until, flushConsole } = await readingInput(async () => {
+    const until = options.until === undefined ? undefined : toSeconds(options.until, "--until");
+    const files = findFiles(path, options);
+    const entries = await loadDeployment(files.deployment);
+    const printer = new Printer(options.logFormat, entries);
+    const sim = new Simulation({
+      platform: files.platform === undefined ? undefined : await loadPlatform(files.platform),
+      seed: options.seed,
+      config: options.cfg,
+      limits: readLimits(options.limit),
+      logLevel: options.logLevel,
+      log: (record) => printer.record(record),
+    });
+    const flushConsole = captureLines(process.stdout, (line) => printer.consoleLine(line, sim.now));
+    sim.deploy(await loadApp(files.app), entries);
+    return { sim, printer, until, flushConsole };
+  });
+
+  let outcome = "Simulation failed";
+  try {
+    await sim.run({ until });
+    // Node reports a rejection that nobody handled only after this turn of the event loop.
+    await setImmediate();
+    outcome = "Simulation ended";
+  } finally {
+    flushConsole();
+    printer.notice(sim.now, outcome);
+  }
+}

@@ -1,0 +1,56 @@
+import { existsSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { type DeploymentEntry, type Limits, resolveLimits } from "#core";
+import { BAD_INPUT, Failure } from "./failure.js";
+import { numberOrText, type Pairs } from "./options.js";
+
+const APP_NAMES = ["app.ts", "app.mts", "app.js", "app.mjs"];
+const DEPLOYMENT_NAMES = ["deployment.json", "deployment.xml"];
+
+export interface FileOptions {
+  readonly deployment?: string;
+  readonly platform?: string;
+}
+
+export interface Files {
+  readonly app: string;
+  readonly deployment: string;
+  readonly platform: string | undefined;
+}
+
+/** The file that the APP argument stands for. */
+export function findApp(path: string): string {
+  if (!existsSync(path)) throw new Failure(BAD_INPUT, `${path}: no such file or folder`);
+  const file = statSync(path).isDirectory() ? firstIn(path, APP_NAMES) : path;
+  if (file === undefined) throw new Failure(BAD_INPUT, `${path}: this folder has no app.ts or app.js`);
+  if (!/\.[cm]?[jt]sx?$/.test(file)) {
+    throw new Failure(BAD_INPUT, `${file}: an application is a .ts or .js file, or a folder with an app.ts`);
+  }
+  return file;
+}
+
+export function findFiles(path: string, given: FileOptions): Files {
+  const app = findApp(path);
+  const folder = dirname(app);
+  const deployment = given.deployment ?? firstIn(folder, DEPLOYMENT_NAMES);
+  if (deployment === undefined) {
+    const remedy = `Put a ${DEPLOYMENT_NAMES.join(" or ")} beside it, or give --deployment FILE.`;
+    throw new Failure(BAD_INPUT, `${app} has no deployment. ${remedy}`);
+  }
+  // When both files are named, a platform.xml that happens to lie nearby is not part of the run.
+  const standsAlone = app === path && given.deployment !== undefined;
+  return { app, deployment, platform: given.platform ?? (standsAlone ? undefined : firstIn(folder, ["platform.xml"])) };
+}
+
+export function readLimits(pairs: Pairs = {}): Limits {
+  return resolveLimits(Object.fromEntries(Object.entries(pairs).map(([name, text]) => [name, numberOrText(text)])));
+}
+
+/** The "file:line: " that starts a message about the entry. */
+export function placeOf(entry: DeploymentEntry): string {
+  return "source" in entry && typeof entry.source === "string" ? `${entry.source}: ` : "";
+}
+
+function firstIn(folder: string, names: readonly string[]): string | undefined {
+  return names.map((name) => join(folder, name)).find((file) => existsSync(file));
+}

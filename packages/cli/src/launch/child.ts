@@ -1,0 +1,68 @@
+import { type ChildProcess, fork } from "node:child_process";
+import type { Readable } from "node:stream";
+import type { DeploymentEntry } from "#core";
+import { Lines } from "../lines.js";
+import type { Order, Report } from "./protocol.js";
+
+/** How long a child that was told to stop has before it is killed. */
+const STOP_MS = 250;
+/** How long output is read after an exit. A process that the application started may hold the pipes for ever. */
+const DRAIN_MS = 1000;
+
+export interface ChildEvents {
+  onReport(report: Report): void;
+  onStdout(line: string): void;
+  onStderr(line: string): void;
+  /** It is ending in a way that neither its role nor the launcher chose. */
+  onCrash(reason: string): void;
+  /** It has exited, and all its output has been passed on. */
+  onEnd(): void;
+}
+
+/** The launcher's handle on one OS process. */
+export class Child {
+  readonly #process: ChildProcess;
+  #killer: NodeJS.Timeout | undefined;
+
+  constructor(
+    readonly entry: DeploymentEntry,
+    events: ChildEvents,
+  ) {
+    const child = fork(new URL("entry.js", import.meta.url), [String(process.pid)], {
+      stdio: ["ignore", "pipe", "pipe", "ipc"],
+      serialization: "advanced",
+    });
+    this.#process = child;
+    readLines(child.stdout, (line) => events.onStdout(line));
+    readLines(child.stderr, (line) => events.onStderr(line));
+    child.on("message", (report: Report) => events.onReport(report));
+    child.on("error", (error) => events.onCrash(`it could not be started: ${error.message}`));
+    child.on("exit", (code, signal) => {
+      if (signal !== null && !child.killed) events.onCrash(`it was ended by ${signal}`);
+      if (code !== null && code !== 0) events.onCrash(`it exited with code ${code}`);
+      setTimeout(() => [child.stdout, child.stderr].map((pipe) => pipe?.destroy()), DRAIN_MS);
+    });
+    child.on("close", () => events.onEnd());
+  }
+
+  get stopped(): boolean {
+    return this.#killer !== undefined;
+  }
+
+  send(order: Order): void {
+    // A child that cannot be reached is exiting, and that is reported on its own.
+    if (this.#process.connected) this.#process.send(order, () => undefined);
+  }
+
+  stop(): void {
+    if (this.stopped) return;
+    this.send({ kind: "stop" });
+    this.#killer = setTimeout(() => this.#process.kill("SIGKILL"), STOP_MS);
+  }
+}
+
+function readLines(pipe: Readable | null, onLine: (line: string) => void): void {
+  const lines = new Lines(onLine);
+  pipe?.on("data", (chunk: Buffer) => lines.push(chunk));
+  pipe?.prependListener("close", () => lines.flush());
+}

@@ -1,0 +1,72 @@
+// The program that `gras run` starts for each entry of the deployment. Its one argument is the launcher's pid.
+import { setImmediate } from "node:timers/promises";
+import { Worker } from "node:worker_threads";
+import { findRole, messageOf, type Role } from "#core";
+import { startProcess } from "#real";
+import { APP_FAILED, BAD_INPUT, DONE, explain, Failure, onStrayFailure } from "../failure.js";
+import { captureLines } from "../lines.js";
+import { loadApp } from "../loader.js";
+import { STDERR, STDOUT, writeAll } from "../stdio.js";
+import { machineTime, RECORD_MARK, type Order } from "./protocol.js";
+import { Uplink } from "./uplink.js";
+
+type Assignment = Extract<Order, { kind: "load" }>;
+
+const uplink = new Uplink();
+
+function fail(exitCode: number, message: string): void {
+  void uplink.report({ kind: "failed", at: machineTime(), exitCode, message });
+}
+
+async function loadRole({ plan, entry, place }: Assignment): Promise<Role> {
+  const app = await loadApp(plan.app);
+  try {
+    return findRole(app, entry.role);
+  } catch (error) {
+    throw new Failure(BAD_INPUT, place + messageOf(error));
+  }
+}
+
+/** Reports how the role ended before its connections close, and so before any peer can fail as a result. */
+function reporting(role: Role): Role {
+  return async (node, args) => {
+    try {
+      await role(node, args);
+    } catch (error) {
+      fail(APP_FAILED, explain(error));
+      throw error;
+    }
+    void uplink.report({ kind: "returned", at: machineTime() });
+  };
+}
+
+async function play(assignment: Assignment): Promise<void> {
+  const role = reporting(await loadRole(assignment));
+  void uplink.report({ kind: "loaded" });
+  const { epoch } = await uplink.next("start");
+  const { deployment, seed, limits, logLevel } = assignment.plan;
+  const { host, role: name, args, props } = assignment.entry;
+  await startProcess(role, {
+    ...{ host, role: name, args, props, ordinal: assignment.ordinal },
+    ...{ deployment, seed, limits, logLevel, epoch },
+    directory: uplink.directoryFor(host),
+    writeLog: (line) => writeAll(STDOUT, `${RECORD_MARK}${line.trimEnd()}\n`),
+  });
+  // Node reports a rejection that nobody handled only after this turn of the event loop.
+  await setImmediate();
+}
+
+new Worker(new URL("watchdog.js", import.meta.url), { workerData: Number(process.argv[2]), execArgv: [] }).unref();
+// A terminal sends Ctrl-C to the launcher too, which then stops every child.
+process.on("SIGINT", () => undefined);
+onStrayFailure((message) => fail(APP_FAILED, message));
+captureLines(process.stdout, (line) => writeAll(STDOUT, `${line}\n`));
+captureLines(process.stderr, (line) => writeAll(STDERR, `${line}\n`));
+
+try {
+  await play(await uplink.next("load"));
+  process.exit(DONE);
+} catch (error) {
+  if (error instanceof Failure) fail(error.exitCode, error.message);
+  else fail(APP_FAILED, explain(error));
+}

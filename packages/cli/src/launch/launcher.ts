@@ -1,0 +1,148 @@
+import type { DeploymentEntry } from "#core";
+import { secondsSince, wallClockMs } from "../epoch.js";
+import { APP_FAILED, BAD_INPUT, DONE, Failure, onInterrupt } from "../failure.js";
+import { placeOf } from "../inputs.js";
+import { type LogFormat, nameOf, Printer } from "../printer.js";
+import { STDERR, writeAll } from "../stdio.js";
+import { Child } from "./child.js";
+import { Merger } from "./merger.js";
+import { Ports } from "./ports.js";
+import { machineTime, type Plan, type Report } from "./protocol.js";
+
+/** Node fires a timer that is longer than this at once. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
+interface Fault {
+  readonly child: Child;
+  readonly at: number;
+  readonly failure: Failure;
+}
+
+/** Runs each entry of a deployment as a child process, and outlives them all. */
+export class Launcher {
+  readonly #plan: Plan;
+  readonly #merger: Merger;
+  readonly #ports = new Ports();
+  readonly #alive = new Set<Child>();
+  readonly #loading = new Set<Child>();
+  /** The children, daemons aside, whose roles are not over. */
+  readonly #awaited = new Set<Child>();
+  readonly #faults: Fault[] = [];
+  #lastReturnAt = 0;
+  #epoch: number | undefined;
+  #interruption: number | undefined;
+
+  constructor(plan: Plan, format: LogFormat) {
+    this.#plan = plan;
+    const printer = new Printer(format, plan.deployment, () => this.#interrupt(DONE));
+    this.#merger = new Merger(printer, () => secondsSince(this.#epoch));
+  }
+
+  /** Resolves to an exit code, or rejects with the first failure, once no child is left. */
+  async run(): Promise<number> {
+    onInterrupt((exitCode) => this.#interrupt(exitCode));
+    await Promise.all(this.#plan.deployment.map((entry, index) => this.#launch(entry, index)));
+    this.#merger.flush();
+    if (this.#interruption !== undefined) return this.#interruption;
+    const [first] = this.#faults.filter((fault) => this.#counts(fault)).sort((a, b) => a.at - b.at);
+    if (first) throw first.failure;
+    return DONE;
+  }
+
+  #launch(entry: DeploymentEntry, index: number): Promise<void> {
+    return new Promise((resolve) => {
+      const child: Child = new Child(entry, {
+        onReport: (report) => this.#onReport(child, report),
+        onStdout: (line) => this.#merger.add(entry, line),
+        onStderr: (line) => writeAll(STDERR, `${line}\n`),
+        // Peers see a crash before the launcher does, so it goes before the failures that they report.
+        onCrash: (reason) => this.#onFault(child, 0, APP_FAILED, reason),
+        onEnd: () => {
+          this.#onEnd(child);
+          resolve();
+        },
+      });
+      this.#alive.add(child);
+      this.#loading.add(child);
+      if (!entry.daemon) this.#awaited.add(child);
+      const earlier = this.#plan.deployment.slice(0, index);
+      const ordinal = earlier.filter(({ host, role }) => host === entry.host && role === entry.role).length;
+      child.send({ kind: "load", plan: this.#plan, entry, ordinal, place: placeOf(entry) });
+    });
+  }
+
+  #onReport(child: Child, report: Report): void {
+    switch (report.kind) {
+      case "loaded":
+        if (this.#loading.delete(child) && this.#loading.size === 0) this.#start();
+        break;
+      case "question":
+        child.send({ kind: "answer", id: report.id, port: this.#ports.answer(child, report.question) });
+        break;
+      case "returned":
+        this.#onRoleOver(child, report.at);
+        break;
+      case "failed":
+        this.#onFault(child, report.at, report.exitCode, report.message);
+    }
+  }
+
+  #start(): void {
+    const epoch = (this.#epoch = wallClockMs());
+    for (const child of this.#alive) {
+      const { startTime = 0, killTime = Infinity } = child.entry;
+      if (startTime < killTime) this.#at(startTime, () => child.send({ kind: "start", epoch }));
+      this.#at(killTime, () => {
+        this.#onRoleOver(child, machineTime());
+        child.stop();
+      });
+    }
+    this.#stopLoneDaemons();
+  }
+
+  #at(seconds: number, action: () => void): void {
+    const waitMs = (seconds - secondsSince(this.#epoch)) * 1000;
+    if (waitMs <= 0) action();
+    else setTimeout(() => this.#at(seconds, action), Math.min(waitMs, MAX_TIMER_MS));
+  }
+
+  #onRoleOver(child: Child, at: number): void {
+    this.#ports.release(child);
+    if (this.#awaited.delete(child)) this.#lastReturnAt = Math.max(this.#lastReturnAt, at);
+  }
+
+  #onFault(child: Child, at: number, exitCode: number, message: string): void {
+    const prefix =
+      exitCode === BAD_INPUT ? "" : `${nameOf(child.entry)} failed at ${secondsSince(this.#epoch).toFixed(3)} s: `;
+    const fault = { child, at, failure: new Failure(exitCode, prefix + message) };
+    this.#faults.push(fault);
+    if (this.#counts(fault)) this.#stopAll();
+  }
+
+  #onEnd(child: Child): void {
+    if (this.#loading.has(child) && !child.stopped) {
+      this.#onFault(child, machineTime(), BAD_INPUT, `cannot load ${this.#plan.app}: it ended the process`);
+    }
+    this.#alive.delete(child);
+    if (!child.stopped) this.#onRoleOver(child, machineTime());
+    this.#stopLoneDaemons();
+  }
+
+  /** A daemon that fails because the others have finished would, in the simulator, have been stopped by then. */
+  #counts({ child, at }: Fault): boolean {
+    return !child.entry.daemon || this.#epoch === undefined || this.#awaited.size > 0 || at < this.#lastReturnAt;
+  }
+
+  #stopLoneDaemons(): void {
+    if ([...this.#alive].every((child) => child.entry.daemon)) this.#stopAll();
+  }
+
+  #interrupt(exitCode: number): void {
+    if (!this.#faults.some((fault) => this.#counts(fault))) this.#interruption ??= exitCode;
+    this.#stopAll();
+  }
+
+  #stopAll(): void {
+    for (const child of this.#alive) child.stop();
+  }
+}

@@ -1,0 +1,43 @@
+import type { Address, DeploymentEntry, Limits } from "#core";
+import type { LogLevel } from "../options.js";
+
+/** What all the processes of a run share. */
+export interface Plan {
+  readonly app: string;
+  readonly deployment: readonly DeploymentEntry[];
+  readonly seed: number;
+  readonly limits: Limits;
+  readonly logLevel: LogLevel;
+}
+
+export type Question =
+  | { readonly kind: "register"; readonly port: number; readonly actualPort: number }
+  | { readonly kind: "lookup"; readonly address: Address };
+
+/** From the launcher to a child. */
+export type Order =
+  | {
+      readonly kind: "load";
+      readonly plan: Plan;
+      readonly entry: DeploymentEntry;
+      readonly ordinal: number;
+      readonly place: string;
+    }
+  | { readonly kind: "start"; readonly epoch: number }
+  | { readonly kind: "answer"; readonly id: number; readonly port: number | undefined }
+  | { readonly kind: "stop" };
+
+/** From a child to the launcher. */
+export type Report =
+  | { readonly kind: "loaded" }
+  | { readonly kind: "question"; readonly id: number; readonly question: Question }
+  | { readonly kind: "returned"; readonly at: number }
+  | { readonly kind: "failed"; readonly at: number; readonly exitCode: number; readonly message: string };
+
+/** Starts each log line on a child's standard output. Logs share that pipe with `console.log` to keep their order. */
+export const RECORD_MARK = "\u001e";
+
+/** Nanoseconds on a clock that all the processes of this machine share, to tell which of two reports came first. */
+export function machineTime(): number {
+  return Number(process.hrtime.bigint());
+}

@@ -1,0 +1,47 @@
+import { EventEmitter, once } from "node:events";
+import { GrasError } from "#core";
+import type { Directory } from "#real";
+import { DONE } from "../failure.js";
+import type { Order, Question, Report } from "./protocol.js";
+
+/** A child's end of the channel to its launcher. */
+export class Uplink {
+  readonly #orders = new EventEmitter();
+  #questions = 0;
+
+  constructor() {
+    process.on("disconnect", () => process.exit(DONE));
+    process.on("message", (order: Order) => {
+      if (order.kind === "stop") process.exit(DONE);
+      this.#orders.emit(order.kind === "answer" ? `answer ${order.id}` : order.kind, order);
+    });
+  }
+
+  /** Resolves once the report has left, or the launcher has gone. */
+  report(report: Report): Promise<void> {
+    return new Promise((resolve) => process.send?.(report, undefined, undefined, () => resolve()));
+  }
+
+  async next<Kind extends "load" | "start">(kind: Kind): Promise<Extract<Order, { kind: Kind }>> {
+    const [order] = (await once(this.#orders, kind)) as [Extract<Order, { kind: Kind }>];
+    return order;
+  }
+
+  directoryFor(host: string): Directory {
+    return {
+      lookup: (address) => this.#ask({ kind: "lookup", address }),
+      register: async (port, actualPort) => {
+        const granted = await this.#ask({ kind: "register", port, actualPort });
+        if (granted !== undefined) return granted;
+        throw new GrasError("ADDRESS_IN_USE", `listen: ${host}:${port} is already in use. Choose another port.`);
+      },
+    };
+  }
+
+  async #ask(question: Question): Promise<number | undefined> {
+    const id = this.#questions++;
+    void this.report({ kind: "question", id, question });
+    const [{ port }] = (await once(this.#orders, `answer ${id}`)) as [Extract<Order, { kind: "answer" }>];
+    return port;
+  }
+}

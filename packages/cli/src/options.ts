@@ -1,0 +1,38 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { LogFormat } from "./printer.js";
+
+const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "fatal", "silent"] as const;
+
+export type LogLevel = (typeof LOG_LEVELS)[number];
+export type Pairs = Readonly<Record<string, string>>;
+
+/** The options of every command that runs an application. */
+export interface CommonOptions {
+  readonly limit?: Pairs;
+  readonly logFormat: LogFormat;
+  readonly logLevel: LogLevel;
+}
+
+export function addCommonOptions(command: Command): Command {
+  return command
+    .option("--limit <name:value>", "change a limit, such as silence:5s or maxMessageBytes:1024 (repeatable)", addPair)
+    .addOption(new Option("--log-format <format>", "how to print logs").choices(["pretty", "json"]).default("pretty"))
+    .addOption(new Option("--log-level <level>", "the lowest level to print").choices(LOG_LEVELS).default("info"));
+}
+
+/** Collects a repeatable NAME:VALUE option. NAME=VALUE means the same. */
+export function addPair(text: string, earlier: Pairs | undefined): Pairs {
+  const [, name, value] = /^([^:=]+)[:=](.*)$/s.exec(text) ?? [];
+  if (name === undefined || value === undefined) throw new InvalidArgumentError("Write NAME:VALUE.");
+  return { ...earlier, [name]: value };
+}
+
+export function wholeNumber(text: string): number {
+  if (/^\d+$/.test(text) && Number.isSafeInteger(Number(text))) return Number(text);
+  throw new InvalidArgumentError(`Write a whole number from 0 to ${Number.MAX_SAFE_INTEGER}.`);
+}
+
+/** A number if the text is one. Other text stays, to be read as a duration or refused by name. */
+export function numberOrText(text: string): number | string {
+  return text.trim() === "" || Number.isNaN(Number(text)) ? text : Number(text);
+}

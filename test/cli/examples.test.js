@@ -1,0 +1,25 @@
+import { expect } from "chai";
+import { EXPECTED } from "./expected.js";
+import { eventsOf, logOf, MODES, recordsOf } from "./gras.js";
+
+const HOSTS = ["alpha", "beta", "gamma", "delta", "epsilon"];
+
+describe("the examples", () => {
+  for (const [name, expected] of Object.entries(EXPECTED)) {
+    for (const mode of MODES) {
+      it(`${name} logs its events in order under gras ${mode}`, async () => {
+        expect(eventsOf(await logOf(mode, `examples/${name}`))).to.deep.equal(expected(HOSTS));
+      });
+    }
+  }
+
+  it("timer fires on the second, and the last line carries the end time", async () => {
+    const times = recordsOf(await logOf("sim", "examples/timer")).map(({ t }) => t);
+    expect(times).to.deep.equal([0, 1, 1, 2, 2, 3, 4, 5, 6, 7, 7, 7]);
+  });
+
+  it("gives the same log for the same seed, byte for byte", async () => {
+    const simulate = () => logOf("sim", "examples/token-ring", "--seed", "7");
+    expect(await simulate()).to.equal(await simulate());
+  });
+});
