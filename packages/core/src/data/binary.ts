@@ -10,7 +10,7 @@ import {
   isLength,
 } from "./description.js";
 import { checkKeys } from "./records.js";
-import { type NumberDescription } from "./scalars.js";
+import type { NumberDescription } from "./scalars.js";
 import { mismatch } from "./show.js";
 import type { Walk } from "./walk.js";
 

@@ -1,6 +1,14 @@
 import { types } from "node:util";
-import { checkLength, type Codec, codecOf, define, type Description, type Infer } from "./description.js";
-import { unwrap, type Wire } from "./description.js";
+import {
+  checkLength,
+  type Codec,
+  codecOf,
+  define,
+  type Description,
+  type Infer,
+  unwrap,
+  type Wire,
+} from "./description.js";
 import { chosen, listOf } from "./scalars.js";
 import { mismatch, quote, show } from "./show.js";
 import type { Step } from "./walk.js";

@@ -1,5 +1,13 @@
-import { badArgument, type Codec, codecOf, define, type Description, type Infer } from "./description.js";
-import { isDescription, type Wire } from "./description.js";
+import {
+  badArgument,
+  type Codec,
+  codecOf,
+  define,
+  type Description,
+  type Infer,
+  isDescription,
+  type Wire,
+} from "./description.js";
 import { choices, chosen } from "./scalars.js";
 import { spellName } from "./shape.js";
 import { mismatch, quote } from "./show.js";

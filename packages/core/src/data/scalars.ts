@@ -11,7 +11,7 @@ export interface NumberDescription<T, Elements> extends Description<T> {
 }
 
 /** msgpackr would write -0 as the integer 0. */
-export const NEGATIVE_ZERO = "-0";
+const NEGATIVE_ZERO = "-0";
 const BYTE_ORDER_MARK = 0xfeff;
 
 function scalar<T>(kind: string, lower: Codec["lower"], lift: Codec["lift"]): Description<T> {
@@ -51,7 +51,7 @@ export function liftNumber(wire: unknown): unknown {
   return typeof wire === "bigint" && BigInt(Number(wire)) === wire ? Number(wire) : wire;
 }
 
-export function integer(kind: string, least: number, most: number): Description<number> {
+export function integer<Elements>(kind: string, least: number, most: number): NumberDescription<number, Elements> {
   return numeric(kind, (value) => {
     if (typeof value !== "number" || !Number.isInteger(value)) throw mismatch(kind, value);
     if (value < least || value > most) throw mismatch(`${kind} (${least} to ${most})`, value);
@@ -59,7 +59,7 @@ export function integer(kind: string, least: number, most: number): Description<
   });
 }
 
-export function bigInteger(kind: string, least: bigint, most: bigint): Description<bigint> {
+export function bigInteger<Elements>(kind: string, least: bigint, most: bigint): NumberDescription<bigint, Elements> {
   const check = (value: unknown): bigint => {
     if (typeof value !== "bigint") throw mismatch(`${kind} (a bigint)`, value);
     if (value < least || value > most) throw mismatch(`${kind} (${least} to ${most})`, value);
@@ -68,13 +68,13 @@ export function bigInteger(kind: string, least: bigint, most: bigint): Descripti
   return scalar(kind, check, (wire) => check(Number.isSafeInteger(wire) ? BigInt(wire as number) : wire));
 }
 
-export const float32 = numeric("float32", (value) => {
+export const float32: NumberDescription<number, Float32Array> = numeric("float32", (value) => {
   if (typeof value !== "number") throw mismatch("float32", value);
   if (Object.is(Math.fround(value), value)) return value;
   throw new Error(`expected float32, got ${value}, which it cannot hold. Round with Math.fround, or use t.float64.`);
 });
 
-export const float64 = numeric("float64", (value) => {
+export const float64: NumberDescription<number, Float64Array> = numeric("float64", (value) => {
   if (typeof value !== "number") throw mismatch("float64", value);
   return value;
 });

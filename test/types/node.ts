@@ -1,0 +1,72 @@
+import { message, type MessageType, type Node, PASS, rpc, t } from "gras-ts";
+import { same } from "./same.js";
+
+const Ping = message("ping", t.int32);
+const Pong = message("pong", t.int32);
+const Text = message("ping", t.string, { version: 2 });
+const Stop = message("stop", t.void);
+const Add = rpc("add", t.struct({ a: t.int32, b: t.int32 }), t.int32);
+const Reset = rpc("reset", t.void, t.void);
+
+export const all: MessageType<unknown>[] = [Ping, Text, Stop];
+
+export async function sending(node: Node): Promise<void> {
+  await node.send("a:1", Ping, 1);
+  await node.send("a:1", Stop, undefined);
+  await node.deliver("a:1", Text, "text");
+  // @ts-expect-error: wrong payload
+  await node.send("a:1", Ping, "1");
+  // @ts-expect-error: wrong payload
+  await node.send("a:1", Ping, undefined);
+  // @ts-expect-error: no payload is expected
+  await node.send("a:1", Stop, 1);
+  // @ts-expect-error: wrong payload
+  await node.deliver("a:1", Text, 1);
+  // @ts-expect-error: an RPC is called, not sent
+  await node.send("a:1", Add, { a: 1, b: 2 });
+}
+
+export async function calling(node: Node): Promise<number> {
+  // @ts-expect-error: a field is missing
+  await node.call("a:1", Add, { a: 1 });
+  // @ts-expect-error: a field is unknown
+  await node.call("a:1", Add, { a: 1, b: 2, c: 3 });
+  // @ts-expect-error: a message is sent, not called
+  await node.call("a:1", Ping, 1);
+  const sum = await node.call("a:1", Add, { a: 1, b: 2 });
+  same<typeof sum, number>(true);
+  return sum;
+}
+
+export function registering(node: Node): void {
+  node.on(Add, ({ a, b }) => a + b);
+  node.on(Add, ({ a, b }) => (a > 0 ? Promise.resolve(a + b) : PASS));
+  node.on(Reset, () => {});
+  node.on(Ping, (count, from) => node.send(from, Pong, count + 1));
+  // @ts-expect-error: wrong reply
+  node.on(Add, () => "3");
+  // @ts-expect-error: wrong reply
+  node.on(Add, () => Promise.resolve("3"));
+  // @ts-expect-error: no reply
+  node.on(Add, () => {});
+  // @ts-expect-error: wrong request
+  node.on(Add, (request: string) => request.length);
+  // @ts-expect-error: wrong payload
+  node.on(Ping, (payload: string) => payload);
+}
+
+export async function receiving(node: Node): Promise<unknown> {
+  const one = await node.receive(Ping, { filter: (count) => count > 0 });
+  same<typeof one.payload, number>(true);
+  // @ts-expect-error: wrong payload
+  await node.receive(Ping, { filter: (text: string) => text === "" });
+  // @ts-expect-error: an RPC needs a callback
+  await node.receive(Add);
+
+  const received = await node.receive([Ping, Pong, Text]);
+  same<typeof received.payload, number | string>(true);
+  if (Ping.is(received)) return [received.payload + one.payload, received.from.host];
+  if (Text.is(received)) return received.payload.length;
+  same<typeof received.type.name, "pong">(true);
+  return received.payload.toFixed();
+}
