@@ -56,6 +56,10 @@ export class RealBackend implements Backend {
     return () => clearImmediate(immediate);
   }
 
+  flush(): void {
+    this.#context.pump.hurry();
+  }
+
   breathe(): Promise<void> | undefined {
     return this.#clock.breathe();
   }

@@ -1,17 +1,5 @@
-import type { DeploymentEntry, LimitOptions } from "#core";
+import type { EntryInput, LimitOptions, LogRecord } from "#core";
 import type { Directory } from "./directory.js";
-
-/** One line of a process's log. */
-export interface LogRecord {
-  /** A pino level: 30 is info, 40 is warn. */
-  readonly level: number;
-  /** Seconds since the start. */
-  readonly t: number;
-  readonly host: string;
-  readonly role: string;
-  readonly msg?: string;
-  readonly [field: string]: unknown;
-}
 
 export interface ProcessOptions {
   readonly args?: readonly string[];
@@ -20,7 +8,7 @@ export interface ProcessOptions {
   /** The default is the function's name, or "main". */
   readonly role?: string;
   readonly props?: Readonly<Record<string, string>>;
-  readonly deployment?: readonly DeploymentEntry[];
+  readonly deployment?: readonly EntryInput[];
   /** Seeds `node.random()`. The default is fresh entropy. */
   readonly seed?: number;
   readonly limits?: LimitOptions;

@@ -1,10 +1,10 @@
 import { randomInt } from "node:crypto";
 import { hostname } from "node:os";
 import { inspect } from "node:util";
-import { GrasError, LogSink, resolveLimits, type Role, seededRandom } from "#core";
+import { freezeDeployment, GrasError, type LogRecord, LogSink, resolveLimits, type Role, seededRandom } from "#core";
 import { RealBackend } from "./backend.js";
 import { MAX_TEXT_LENGTH } from "./handshake.js";
-import type { LaunchOptions, LogRecord, ProcessOptions } from "./options.js";
+import type { LaunchOptions, ProcessOptions } from "./options.js";
 
 /**
  * Runs a role in this OS process, over WebSockets. Resolves to its result, or rejects with what it threw, once what
@@ -21,8 +21,8 @@ export async function startProcess<Result>(main: Role<Result>, options: LaunchOp
     {
       host,
       role,
-      props: options.props ?? {},
-      deployment: options.deployment ?? [],
+      props: Object.freeze({ ...options.props }),
+      deployment: freezeDeployment(options.deployment ?? []),
       limits: resolveLimits(options.limits),
       random: seededRandom(seed, host, role, options.ordinal ?? 0),
       log: openLog(options),

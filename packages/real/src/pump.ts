@@ -33,6 +33,14 @@ export class Pump {
     void this.#settled.then(this.#runAfterMicrotasks);
   }
 
+  /** Runs now what was waiting for `whenIdle`. */
+  hurry(): void {
+    if (this.#idlers.length === 0) return;
+    const idlers = this.#idlers;
+    this.#idlers = [];
+    for (const action of idlers) action();
+  }
+
   // A tick that is queued from a microtask runs only once the microtask queue is empty.
   readonly #runAfterMicrotasks = (): void => process.nextTick(this.#run);
 
@@ -48,9 +56,6 @@ export class Pump {
     this.#steps = [];
     this.#next = 0;
     this.#busy = false;
-    if (this.#idlers.length === 0) return;
-    const idlers = this.#idlers;
-    this.#idlers = [];
-    for (const action of idlers) action();
+    this.hurry();
   };
 }

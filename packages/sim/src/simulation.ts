@@ -107,7 +107,7 @@ export class Simulation {
 
   /** Adds a process for each entry, or none if one names an unknown role or host. */
   deploy(app: App, deployment: readonly EntryInput[]): SimProcess[] {
-    if (!Array.isArray(deployment as unknown)) {
+    if (!(deployment instanceof Array)) {
       throw invalid("deploy", "an array of entries, as from await loadDeployment(file)", deployment);
     }
     const mains = deployment.map((entry: EntryInput & { readonly source?: string }) => {

@@ -18,7 +18,7 @@ export interface Registration {
  * Takes a letter and gives it to the callbacks of its type, newest first. Returns a promise only if a callback does.
  * What a one-way callback throws goes on to the caller; what an RPC callback throws goes back to the peer.
  */
-export function runCallbacks(letter: Letter, chain: readonly Registration[]): unknown {
+export function runCallbacks(letter: Letter, chain: readonly Registration[]): Promise<void> | undefined {
   const { type } = chain[0] as Registration;
   let payload: unknown;
   try {
@@ -42,9 +42,12 @@ export function runCallbacks(letter: Letter, chain: readonly Registration[]): un
   try {
     result = askFrom(0, chain, payload, letter.channel.peer);
   } catch (thrown) {
-    return fail(thrown);
+    fail(thrown);
+    return undefined;
   }
-  return result instanceof Promise ? result.then(finish, fail) : finish(result);
+  if (result instanceof Promise) return result.then(finish, fail);
+  finish(result);
+  return undefined;
 }
 
 function askFrom(start: number, chain: readonly Registration[], payload: unknown, from: Peer): unknown {

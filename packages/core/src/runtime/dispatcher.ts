@@ -1,7 +1,6 @@
 import { GrasError } from "../errors.js";
 import type { AnyType } from "./arguments.js";
 import { type Registration, runCallbacks } from "./callbacks.js";
-import type { Channel } from "./channel.js";
 import { deadline } from "./clock.js";
 import type { Letter } from "./letter.js";
 import type { Runtime } from "./runtime.js";

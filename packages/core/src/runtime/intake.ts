@@ -56,8 +56,9 @@ export class Intake {
     if (frame.kind === FrameKind.Deliver) this.#offers?.delete(frame.id);
     // Credit goes back in lumps, so that it costs one frame for many messages.
     const freedBytes = this.#owedBytes - this.#queuedBytes;
-    if (freedBytes >= this.channel.runtime.limits.queueBytes / 4) this.#give(freedBytes);
-    this.channel.runtime.channels.release(this.channel);
+    const { runtime } = this.channel;
+    if (freedBytes >= runtime.limits.queueBytes / 4 && !runtime.ended) this.#give(freedBytes);
+    runtime.channels.release(this.channel);
   }
 
   /** Nothing more will be read, so the peer need not wait: it may be trying to flush and close as well. */

@@ -51,7 +51,10 @@ export class Compute extends Wait<unknown> {
     if (!Number.isFinite(this.flops) || this.flops < 0) {
       throw new GrasError("INVALID_ARGUMENT", `compute: expected flops (0 or more), got ${inspect(this.flops)}`);
     }
-    if (this.work !== undefined) checkFunction(this.work, "compute");
+    if (this.work !== undefined) {
+      checkFunction(this.work, "compute");
+      this.runtime.backend.flush?.();
+    }
     const result = this.work?.();
     if (!(result instanceof Promise)) this.#charge(result);
     else result.then(this.#charge.bind(this), this.fail.bind(this));

@@ -52,7 +52,9 @@ export async function serve(runtime: Runtime, dispatcher: Dispatcher, options: S
     }
 
     if (job) {
-      await (pool ? pool.add(job) : job());
+      if (pool) pool.add(job);
+      // Even a job that is not async is awaited, so that what it resumes runs before the next.
+      await (pool ? undefined : job());
       dispatcher.recheckSoon();
       const breath = backend.breathe();
       if (breath) await breath;
@@ -89,7 +91,7 @@ class Pool {
     return this.#queue.pending < this.#queue.concurrency;
   }
 
-  add(job: Job): undefined {
+  add(job: Job): void {
     void this.#queue.add(async () => {
       try {
         await job();
@@ -99,7 +101,6 @@ class Pool {
         this.dispatcher.wake();
       }
     });
-    return undefined;
   }
 
   throwIfFailed(): void {

@@ -1,4 +1,3 @@
-import { GrasError } from "#core/errors";
 import type { NetworkModel } from "../config.js";
 import type { Platform } from "../platform/platform.js";
 import type { Host, Link } from "../platform/resources.js";
@@ -32,8 +31,10 @@ export class Engine {
   /** Resolves a route once, for any number of transfers. Throws `NO_ROUTE`. */
   path(from: Host, to: Host): Path {
     const route = this.platform.route(from, to);
-    const reverse = this.model.crossTraffic && route.links.length > 0 ? this.reverseLinks(from, to) : [];
-    return networkPath(route, reverse, this.model, (link) => this.resourceOf(link));
+    // A one-way route carries data all the same, with no acknowledgements to account for.
+    const reverse =
+      this.model.crossTraffic && route.links.length > 0 ? this.platform.findRoute(to, from)?.links : undefined;
+    return networkPath(route, reverse ?? [], this.model, (link) => this.resourceOf(link));
   }
 
   /** The seconds that the caller must wait before `transfer`. */
@@ -124,16 +125,6 @@ export class Engine {
     for (let flow = due.pop(); flow; flow = due.pop()) {
       groups.remove(flow);
       flow.listener.finished();
-    }
-  }
-
-  private reverseLinks(from: Host, to: Host): readonly Link[] {
-    try {
-      return this.platform.route(to, from).links;
-    } catch (error) {
-      // A one-way route carries data all the same, with no acknowledgements to account for.
-      if (error instanceof GrasError && error.code === "NO_ROUTE") return [];
-      throw error;
     }
   }
 

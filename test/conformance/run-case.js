@@ -1,0 +1,46 @@
+import { readFile } from "node:fs/promises";
+import { dirname, resolve } from "node:path";
+import { expect } from "chai";
+import { message, t } from "gras-ts";
+import { Simulation, loadPlatform } from "gras-ts/sim";
+
+const Data = message("data", t.void);
+const TOLERANCE = 1e-6;
+
+/** When each activity of a case ends, through the public API. A transfer that is cut off ends at null. */
+export async function endsOf(platform, { config, activities }) {
+  const sim = new Simulation({ platform, config });
+  const processes = activities.map(({ at, on, flops, from, to, bytes }, index) => {
+    const port = 1000 + index;
+    if (to !== undefined) {
+      const receiver = async (node) => {
+        await node.listen(port);
+        await node.receive(Data);
+      };
+      sim.spawn(to, receiver, { daemon: true });
+    }
+    return sim.spawn(on ?? from, async (node) => {
+      await node.sleep(at);
+      try {
+        if (on !== undefined) await node.compute(flops);
+        else await node.deliver(`${to}:${port}`, Data, undefined, { simulatedBytes: bytes });
+      } catch (error) {
+        if (error.code !== "CONNECTION_LOST") throw error;
+        return null;
+      }
+      return node.now();
+    });
+  });
+  await sim.run();
+  return processes.map(({ result }) => result ?? null);
+}
+
+export async function checkCase(file) {
+  const theCase = JSON.parse(await readFile(file, "utf8"));
+  const ends = await endsOf(await loadPlatform(resolve(dirname(file), theCase.platform)), theCase);
+  expect(ends).to.have.length.above(0);
+  for (const [index, activity] of theCase.activities.entries()) {
+    if (activity.end === null) expect(ends[index], JSON.stringify(activity)).to.equal(null);
+    else expect(ends[index], JSON.stringify(activity)).to.be.closeTo(activity.end, activity.end * TOLERANCE);
+  }
+}
