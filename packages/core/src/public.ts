@@ -1,5 +1,5 @@
 export { type App, type DeploymentEntry, type Role, defineApp } from "./app.js";
-export { type Description, type Infer, t } from "./data/index.js";
+export { type Description, type Infer, type Matrix, t } from "./data/index.js";
 export type { Duration } from "./duration.js";
 export { type ErrorCode, GrasError, type RemoteError } from "./errors.js";
 export type { LimitOptions } from "./limits.js";

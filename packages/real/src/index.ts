@@ -1,3 +1,3 @@
 export type { Directory } from "./directory.js";
-export type { LaunchOptions, LogRecord, ProcessOptions } from "./options.js";
+export type { LaunchOptions, ProcessOptions } from "./options.js";
 export { runProcess, startProcess } from "./process.js";

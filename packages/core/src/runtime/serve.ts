@@ -6,6 +6,12 @@ import { checkFunction, checkSignal, invalid } from "./arguments.js";
 import { type Dispatcher, Idle, type Job } from "./dispatcher.js";
 import type { Runtime } from "./runtime.js";
 
+/**
+ * Timers that were due by the end of a `serve` still run, so that a late real clock counts the same ticks as the
+ * simulated one. This bounds the overrun when callbacks are slower than their period.
+ */
+const CATCH_UP_SECONDS = 1;
+
 export async function handle(runtime: Runtime, dispatcher: Dispatcher, options: WaitOptions = {}): Promise<boolean> {
   const { backend } = runtime;
   const end = backend.now() + secondsOrForever(options.timeout, "timeout");
@@ -37,17 +43,17 @@ export async function serve(runtime: Runtime, dispatcher: Dispatcher, options: S
     options.concurrency === undefined || options.concurrency === 1
       ? undefined
       : new Pool(dispatcher, options.concurrency);
-  /** Once the time is up: how many more timers run. Each that was due by then gets one turn, however late we are. */
-  let owed: number | undefined;
+  /** Set once the time is up. */
+  let catchUpEnd: number | undefined;
 
   while (runtime.ended || !(runtime.stopping || signal?.aborted || isDone?.())) {
     pool?.throwIfFailed();
-    if (end !== Infinity && !runtime.ended && backend.now() >= end) owed ??= dispatcher.timers.countDueBy(end);
+    if (end !== Infinity && !runtime.ended && backend.now() >= end) catchUpEnd ??= backend.now() + CATCH_UP_SECONDS;
     const hasRoom = pool?.hasRoom ?? true;
     let job: Job | undefined;
-    if (hasRoom && owed === undefined) job = dispatcher.next();
-    else if (hasRoom && owed !== undefined) {
-      job = owed-- > 0 ? dispatcher.timers.takeDueBy(end) : undefined;
+    if (hasRoom && catchUpEnd === undefined) job = dispatcher.next();
+    else if (hasRoom && catchUpEnd !== undefined) {
+      job = backend.now() < catchUpEnd ? dispatcher.timers.takeDueBy(end) : undefined;
       if (!job) break;
     }
 
@@ -60,13 +66,13 @@ export async function serve(runtime: Runtime, dispatcher: Dispatcher, options: S
       if (breath) await breath;
     } else {
       const idle = new Idle(runtime, dispatcher, "serve", hasRoom, isDone !== undefined);
-      await idle.until(owed === undefined ? end : Infinity, signal);
+      await idle.until(catchUpEnd === undefined ? end : Infinity, signal);
     }
   }
 
   await pool?.finish();
   throwIfAborted(signal, "serve");
-  if (owed !== undefined && timeout < duration && !isDone?.()) {
+  if (catchUpEnd !== undefined && timeout < duration && !isDone?.()) {
     throw new GrasError("TIMEOUT", `serve() timed out after ${timeout} s`);
   }
 }

@@ -39,12 +39,6 @@ export class Timers {
     this.changed();
   }
 
-  /** How many timers are due by `time`, ties included. */
-  countDueBy(time: number): number {
-    const key = tieKey(time);
-    return this.#heap.items.reduce((count, tick) => count + (tick.key <= key ? 1 : 0), 0);
-  }
-
   /** The callback of the first timer, if it is due by `time`, ties included. */
   takeDueBy(time: number): (() => unknown) | undefined {
     const tick = this.#heap.first;
