@@ -77,6 +77,14 @@ function headline(thrown: unknown): string {
 
 function usersFrames(thrown: unknown): string[] {
   if (!(thrown instanceof Error) || typeof thrown.stack !== "string") return [];
-  const foreign = [PACKAGES.href, fileURLToPath(PACKAGES), "node_modules", "(node:", " node:", "<anonymous>:"];
+  const foreign = [
+    PACKAGES.href,
+    fileURLToPath(PACKAGES),
+    "node_modules",
+    "(node:",
+    " node:",
+    "<anonymous>:",
+    "data:text/",
+  ];
   return thrown.stack.split("\n").filter((line) => FRAME.test(line) && !foreign.some((part) => line.includes(part)));
 }

@@ -23,11 +23,12 @@ export async function loadApp(file: string): Promise<App> {
 
 function registerHooks(): void {
   process.setSourceMapsEnabled(true);
-  registerTypeScript();
-  // Ours has to run before tsx's, and where Node has synchronous hooks they run before the others.
+  // Registered first, so that tsx sees the formats that ours decides. That needs the same kind of hook as tsx's, or
+  // an asynchronous one: tsx's are synchronous only on recent versions, and Node 26 deprecates the other kind.
   const newer = modules as { registerHooks?: (hooks: { resolve: typeof resolve }) => void };
-  if (newer.registerHooks) newer.registerHooks({ resolve });
+  if (newer.registerHooks && parseInt(process.versions.node) >= 26) newer.registerHooks({ resolve });
   else modules.register("./resolver.js", import.meta.url);
+  registerTypeScript();
 }
 
 function isObject(value: unknown): value is object {
