@@ -13,6 +13,10 @@ export class Wiring {
     return ends;
   }
 
+  findRoute(from) {
+    return this.#routes.get(from) && this.route(from);
+  }
+
   route(from) {
     const links = this.#routes.get(from);
     if (!links) throw new GrasError("NO_ROUTE", "No route.");
