@@ -27,7 +27,7 @@ export class PlatformBuilder extends ZoneBuilder {
 
   constructor({ name = "world", fileName, ...zone }: PlatformOptions = {}) {
     const inventory = new Inventory();
-    super(inventory, name, zone);
+    super(inventory, undefined, name, zone);
     this.#inventory = inventory;
     this.#fileName = fileName;
   }

@@ -1,7 +1,8 @@
-import { resolveRoute } from "../routing/resolve.js";
-import type { Point } from "../routing/routing.js";
-import { invalid } from "./faults.js";
-import { MAX_HOSTS } from "./limits.js";
+import { FullRouting } from "../routing/full.js";
+import { type Gap, lineage, resolveRoute } from "../routing/resolve.js";
+import type { Point, Routing, Zone } from "../routing/routing.js";
+import { checkName, invalid } from "./faults.js";
+import { MAX_HOSTS, MAX_ZONE_DEPTH } from "./limits.js";
 import { LinkTable } from "./links.js";
 import type { Topology } from "./platform.js";
 import type { Host, Route } from "./resources.js";
@@ -27,11 +28,25 @@ export class Inventory implements Topology {
     if (this.#sealed) throw invalid("the platform is already built, and cannot change. Start a new PlatformBuilder.");
   }
 
+  /** Zones share their names with hosts and routers. The outermost has no parent. */
+  addZone(parent: Zone | undefined, name: string, routing: Routing): Zone {
+    checkName("zone", name);
+    const zone = { name, routing, bypasses: new FullRouting() };
+    if (!parent) return zone;
+    const point: Point = { name, kind: "zone", zone: parent };
+    if (lineage(point).length >= MAX_ZONE_DEPTH) {
+      throw invalid(`zone ${quote(name)}: zones are nested more than ${MAX_ZONE_DEPTH} deep. Flatten the platform.`);
+    }
+    this.addPoint(point);
+    return { ...zone, parent, point };
+  }
+
   addPoint(point: Point): void {
     const other = this.#points.get(point.name);
     if (other) {
       throw invalid(`${point.kind} ${quote(point.name)}: a ${other.kind} already has this name. Rename one of them.`);
     }
+    point.zone.routing.admit?.(point);
     this.#points.set(point.name, point);
   }
 
@@ -41,11 +56,11 @@ export class Inventory implements Topology {
     this.#hosts.set(host.name, host);
   }
 
-  point(name: string, subject: string): Point {
+  point(name: string, subject: string, what = "host or router"): Point {
     const point = this.#points.get(name);
     if (point) return point;
     const remedy = suggest(name, this.#points.keys(), "Declare it first.");
-    throw invalid(`${subject}: unknown host or router ${quote(name)}. ${remedy}`);
+    throw invalid(`${subject}: unknown ${what} ${quote(name)}. ${remedy}`);
   }
 
   host(name: string): Host | undefined {
@@ -56,7 +71,7 @@ export class Inventory implements Topology {
     return this.#hosts.keys();
   }
 
-  route(from: Host, to: Host): Route | undefined {
+  route(from: Host, to: Host): Route | Gap | undefined {
     const source = this.#points.get(from.name);
     const target = this.#points.get(to.name);
     return source && target && resolveRoute(source, target);

@@ -1,4 +1,6 @@
 export const MAX_HOSTS = 1_000_000;
+/** Of zones inside zones, the outermost included. */
+export const MAX_ZONE_DEPTH = 32;
 export const MAX_FILE_BYTES = 64 * 1024 * 1024;
 /** Of XML elements, or of JSON arrays and objects. */
 export const MAX_NESTING = 64;

@@ -1,5 +1,5 @@
 import { GrasError } from "#core/errors";
-import { routeOver } from "../routing/resolve.js";
+import { type Gap, LOOPBACK } from "../routing/resolve.js";
 import { MAX_CACHED_ROUTES } from "./limits.js";
 import type { Host, Route } from "./resources.js";
 import { quote } from "./spelling.js";
@@ -8,10 +8,8 @@ import { quote } from "./spelling.js";
 export interface Topology {
   host(name: string): Host | undefined;
   hostNames(): Iterable<string>;
-  route(from: Host, to: Host): Route | undefined;
+  route(from: Host, to: Host): Route | Gap | undefined;
 }
-
-const LOOPBACK = routeOver([Object.freeze({ name: "__loopback__", bandwidth: 10e9, latency: 0, fatpipe: true })]);
 
 /** Hosts and the network between them. It holds nothing of a run, so simulations can share one. */
 export class Platform {
@@ -51,7 +49,8 @@ export class Platform {
   findRoute(from: Host, to: Host): Route | undefined {
     const cached = this.#routes.get(from)?.get(to);
     if (cached) return cached;
-    const route = this.#topology.route(from, to) ?? (from === to ? LOOPBACK : undefined);
+    const found = this.#topology.route(from, to) ?? (from === to ? LOOPBACK : undefined);
+    const route = found && "links" in found ? found : undefined;
     if (route && this.#cachedRoutes < MAX_CACHED_ROUTES) {
       this.#routes.set(from, (this.#routes.get(from) ?? new Map<Host, Route>()).set(to, route));
       this.#cachedRoutes++;

@@ -21,12 +21,19 @@ export class ZoneBuilder {
   readonly #inventory: Inventory;
   readonly #zone: Zone;
 
-  constructor(inventory: Inventory, name: string, options: ZoneOptions) {
+  constructor(inventory: Inventory, parent: Zone | undefined, name: string, options: ZoneOptions) {
     checkName("zone", name);
     const subject = `zone ${quote(name)}`;
     checkOptions(subject, options, ["routing"]);
     this.#inventory = inventory;
-    this.#zone = { name, routing: createRouting(options.routing ?? "Full", subject) };
+    this.#zone = inventory.addZone(parent, name, createRouting(options.routing ?? "Full", subject));
+  }
+
+  /** A zone inside this one. `fill` declares what it holds. */
+  zone(name: string, options: ZoneOptions, fill: (zone: ZoneBuilder) => unknown): this {
+    this.#inventory.checkOpen();
+    fill(new ZoneBuilder(this.#inventory, this.#zone, name, options));
+    return this;
   }
 
   host(name: string, options?: HostOptions): this {
@@ -58,8 +65,8 @@ export class ZoneBuilder {
     if (links.length === 0) throw invalid(`${subject}: it has no links. List at least one.`);
     const { forward, backward } = this.#inventory.links.resolve(links, subject);
     const { routing } = this.#zone;
-    if (!routing.add(source, target, { links: forward })) throw duplicateRoute(subject, "it");
-    if ((options.symmetrical ?? true) && source !== target && !routing.add(target, source, { links: backward })) {
+    if (!routing.add?.(source, target, { links: forward })) throw duplicateRoute(subject, "it");
+    if ((options.symmetrical ?? true) && source !== target && !routing.add?.(target, source, { links: backward })) {
       throw duplicateRoute(subject, "its way back");
     }
     return this;

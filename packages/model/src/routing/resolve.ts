@@ -1,13 +1,81 @@
 import type { Link, Route } from "../platform/resources.js";
-import type { Point } from "./routing.js";
+import type { Leg, Point, Zone } from "./routing.js";
 
-export function routeOver(links: readonly Link[]): Route {
-  const latency = links.reduce((sum, link) => sum + link.latency, 0);
+/** Why there is no route: the zone that does not join these two of its points. */
+export interface Gap {
+  readonly zone: Zone;
+  readonly from: Point;
+  readonly to: Point;
+}
+
+export function routeOver(links: readonly Link[], distance = 0): Route {
+  const latency = links.reduce((sum, link) => sum + link.latency, distance);
   return Object.freeze({ links: Object.freeze([...links]), latency });
 }
 
-/** The whole route between two points, from what their zone knows. */
-export function resolveRoute(from: Point, to: Point): Route | undefined {
-  const leg = from.zone.routing.find(from, to);
-  return leg && routeOver(leg.links);
+export const LOOPBACK = routeOver([
+  Object.freeze({ name: "__loopback__", bandwidth: 10e9, latency: 0, fatpipe: true }),
+]);
+
+/** The whole route between two hosts or routers, through as many zones as it takes. */
+export function resolveRoute(from: Point, to: Point): Route | Gap {
+  const legs: Leg[] = [];
+  const gap = walk(from, to, legs);
+  if (gap) return gap;
+  const distance = legs.reduce((sum, leg) => sum + (leg.distance ?? 0), 0);
+  return routeOver(
+    legs.flatMap((leg) => leg.links),
+    distance,
+  );
+}
+
+/** The point, then each zone around it, outwards. The outermost zone has no point, so it is left out. */
+export function lineage(point: Point): Point[] {
+  const points: Point[] = [];
+  for (let each: Point | undefined = point; each; each = each.zone.point) points.push(each);
+  return points;
+}
+
+/** The innermost zone that holds both points, its two points that stand for them, and their lineages up to those. */
+export function meet(source: Point, target: Point): Gap & { sources: Point[]; targets: Point[] } {
+  const [sources, targets] = [lineage(source), lineage(target)];
+  while (sources.length > 1 && targets.length > 1 && sources.at(-1) === targets.at(-1)) {
+    sources.pop();
+    targets.pop();
+  }
+  const [from = source, to = target] = [sources.at(-1), targets.at(-1)];
+  return { zone: from.zone, from, to, sources, targets };
+}
+
+// It ends because a gateway lies inside its zone, so each recursive call is about a zone further in.
+function walk(source: Point, target: Point, legs: Leg[]): Gap | undefined {
+  const { zone, from, to, sources, targets } = meet(source, target);
+  const bypass = findBypass(zone, sources, targets);
+  const found = bypass ?? zone.routing.find(from, to) ?? (source === target ? LOOPBACK : undefined);
+  if (!found) return { zone, from, to };
+  // In SimGrid, a gateway reaches its own bypass over its route to itself.
+  const join = (a: Point, b: Point): Gap | undefined => (a === b && !bypass ? undefined : walk(a, b, legs));
+  let at = source;
+  for (const leg of [found].flat() as Leg[]) {
+    const gap = leg.gateways && join(at, leg.gateways.from);
+    if (gap) return gap;
+    legs.push(leg);
+    at = leg.gateways?.to ?? at;
+  }
+  return at === source ? undefined : join(at, target);
+}
+
+/** Of several bypasses that apply, the one between the innermost zones wins. */
+function findBypass(zone: Zone, sources: Point[], targets: Point[]): Leg | readonly Leg[] | undefined {
+  const between = (i: number, j: number): Leg | readonly Leg[] | undefined => {
+    const [from, to] = [sources[i], targets[j]];
+    return from && to && zone.bypasses.find(from, to);
+  };
+  for (let outer = 0; outer < Math.max(sources.length, targets.length); outer++) {
+    for (let inner = 0; inner <= outer; inner++) {
+      const bypass = between(inner, outer) ?? between(outer, inner);
+      if (bypass) return bypass;
+    }
+  }
+  return undefined;
 }

@@ -1,15 +1,21 @@
 import type { Link } from "../platform/resources.js";
 
-/** A part of the platform with one way of finding routes. */
+/** A part of the platform with one way of finding routes. Made by `Inventory.addZone`. */
 export interface Zone {
   readonly name: string;
   readonly routing: Routing;
+  /** Absent on the outermost zone, as is `point`. */
+  readonly parent?: Zone;
+  /** What stands for this zone in its parent's routes. */
+  readonly point?: Point;
+  /** Routes that win over those of `routing`. */
+  readonly bypasses: Required<Pick<Routing, "add" | "find">>;
 }
 
 /** Where a route can start or end. */
 export interface Point {
   readonly name: string;
-  readonly kind: "host" | "router";
+  readonly kind: "host" | "router" | "zone";
   /** The zone that directly holds it. */
   readonly zone: Zone;
 }
@@ -17,12 +23,21 @@ export interface Point {
 /** The part of a route that lies in one zone. */
 export interface Leg {
   readonly links: readonly Link[];
+  /** Seconds that no link accounts for. */
+  readonly distance?: number;
+  /** Between two zones: the host or router where it leaves the one, and where it enters the other. */
+  readonly gateways?: { readonly from: Point; readonly to: Point };
 }
 
 /** How one zone joins its own points. Each kind is one file, listed in `kinds.ts`. */
 export interface Routing {
-  /** Takes one direction of a declared route. Returns false if that direction already has one. */
-  add(from: Point, to: Point, leg: Leg): boolean;
-  /** Called only once the platform is complete, so a kind may work out its routes on first use. */
-  find(from: Point, to: Point): Leg | undefined;
+  /** Hears of each point of the zone, in the order of declaration. */
+  admit?(point: Point): void;
+  /** Takes one direction of a declared route; false if it already has one. Absent if the kind takes no routes. */
+  add?(from: Point, to: Point, leg: Leg): boolean;
+  /**
+   * One leg, or the hops that make it up. Called only once the platform is complete, so a kind may work out its
+   * routes on first use.
+   */
+  find(from: Point, to: Point): Leg | readonly Leg[] | undefined;
 }
