@@ -1,5 +1,4 @@
 import { resolveConfig } from "../config.js";
-import { PlatformBuilder } from "../platform/builder.js";
 import type { Platform } from "../platform/platform.js";
 import { quote } from "../platform/spelling.js";
 import { checkRoot, readProp } from "./document.js";
@@ -7,10 +6,9 @@ import type { XmlElement } from "./element.js";
 import type { SourceFile } from "./source.js";
 import { acceptText, pathOf, readText } from "./text.js";
 import { parseXml } from "./xml.js";
-import { readZoneContent, readZoneHeader } from "./zone-xml.js";
+import { OUTERMOST, readOutermost } from "./zone-xml.js";
 
-const ZONES = ["zone", "as"];
-const UNSUPPORTED = ["cluster", "cabinet", "peer", "trace", "trace_connect", "include", "random"];
+const UNSUPPORTED = ["trace", "trace_connect", "include", "random"];
 
 /** Reads a SimGrid platform file of version 3, 4 or 4.1. */
 export async function loadPlatform(path: string | URL): Promise<Platform> {
@@ -34,13 +32,12 @@ function readPlatform(root: XmlElement): Platform {
     if (UNSUPPORTED.includes(child.name))
       throw child.unsupported(`<${child.tag}>`, "Describe the platform without it.");
   }
-  checkRoot(root, [...ZONES, "config", "prop"]);
+  checkRoot(root, [...OUTERMOST, "config", "prop"]);
   const config = readConfig(root);
-  const [zone, extra] = root.children.filter((child) => ZONES.includes(child.name));
+  const [zone, extra] = root.children.filter((child) => OUTERMOST.includes(child.name));
   if (!zone) throw root.fault(`the platform has no zone. Put its hosts in <zone id="world" routing="Full">.`);
   if (extra) throw extra.fault("the platform has a second outermost zone. Put everything in one.");
-  const builder = zone.blame(() => new PlatformBuilder({ ...readZoneHeader(zone), fileName: root.file.name }));
-  readZoneContent(zone, builder);
+  const builder = readOutermost(zone);
   return builder.config(config).build();
 }
 

@@ -1,46 +1,84 @@
+import { PlatformBuilder } from "../platform/builder.js";
 import { quote } from "../platform/spelling.js";
 import type { ZoneBuilder } from "../platform/zone-builder.js";
 import { type RoutingKind, toRoutingKind } from "../routing/kinds.js";
+import { readBackbone, readCabinet, readCluster, readHostLink } from "./cluster-xml.js";
 import type { XmlElement } from "./element.js";
+import { readCoordinates, readPeer } from "./peer-xml.js";
 import { readHost, readLink, readRouter } from "./resource-xml.js";
-import { readRoute } from "./route-xml.js";
+import { readRoute, readZoneRoute } from "./route-xml.js";
 
 /** Tells the builder what one element says. A fault that the builder finds gets the element's line. */
 type Reader = (element: XmlElement, zone: ZoneBuilder) => void;
+
+const ZONES = ["zone", "as"];
+
+/** What can hold a whole platform. */
+export const OUTERMOST = [...ZONES, "cluster"];
 
 const DECLARATIONS = new Map<string, Reader>([
   ["host", readHost],
   ["router", readRouter],
   ["link", readLink],
+  ["peer", readPeer],
+  ["cluster", readCluster],
+  ["cabinet", readCabinet],
+  ["backbone", readBackbone],
 ]);
 
 /** These name what the others declare, so they are read last, wherever they stand. */
-const REFERENCES = new Map<string, Reader>([["route", readRoute]]);
+const REFERENCES = new Map<string, Reader>([
+  ["route", (element, zone) => readRoute(element, zone, "route")],
+  ["bypassroute", (element, zone) => readRoute(element, zone, "bypassRoute")],
+  ["zoneroute", (element, zone) => readZoneRoute(element, zone, "zoneRoute")],
+  ["asroute", (element, zone) => readZoneRoute(element, zone, "zoneRoute")],
+  ["bypasszoneroute", (element, zone) => readZoneRoute(element, zone, "bypassZoneRoute")],
+  ["bypassasroute", (element, zone) => readZoneRoute(element, zone, "bypassZoneRoute")],
+  ["host_link", readHostLink],
+]);
 
 /** These change no time. */
 const IGNORED = ["prop", "storage", "storage_type"];
 
-const UNSUPPORTED = [
-  ...["zone", "as", "zoneroute", "asroute"],
-  ...["bypassroute", "bypasszoneroute", "bypassasroute"],
-  ...["cluster", "cabinet", "peer", "backbone", "host_link"],
-  ...["trace", "trace_connect", "include"],
-];
+const UNSUPPORTED = ["trace", "trace_connect", "include"];
 
-export function readZoneHeader(element: XmlElement): { name: string; routing: RoutingKind } {
-  const { id, routing } = element.read({
-    required: ["id", "routing"],
-    children: [...DECLARATIONS.keys(), ...REFERENCES.keys(), ...IGNORED, ...UNSUPPORTED],
-  });
-  return { name: id, routing: toRoutingKind(routing, `zone ${quote(id)}`) };
+const CHILDREN = [...ZONES, ...DECLARATIONS.keys(), ...REFERENCES.keys(), ...IGNORED, ...UNSUPPORTED];
+
+/** A builder that holds everything in the platform's outermost zone or cluster. */
+export function readOutermost(element: XmlElement): PlatformBuilder {
+  const fileName = element.file.name;
+  if (element.name === "cluster") {
+    const builder = new PlatformBuilder({ fileName });
+    element.blame(() => readCluster(element, builder));
+    return builder;
+  }
+  const header = element.blame(() => readHeader(element));
+  const builder = new PlatformBuilder({ ...header, fileName });
+  const references: (() => void)[] = [];
+  readContent(element, header.routing, builder, references);
+  for (const read of references) read();
+  return builder;
 }
 
-export function readZoneContent(element: XmlElement, zone: ZoneBuilder): void {
-  const refused = element.children.find((child) => UNSUPPORTED.includes(child.name));
-  if (refused) {
-    throw refused.unsupported(`<${refused.tag}> in a zone`, "Describe the platform with hosts, links and routes.");
-  }
-  for (const readers of [DECLARATIONS, REFERENCES]) {
-    for (const child of element.children) child.blame(() => readers.get(child.name)?.(child, zone));
+function readHeader(element: XmlElement): { name: string; routing: RoutingKind; line: number } {
+  const { id, routing } = element.read({ required: ["id", "routing"], children: CHILDREN });
+  return { name: id, routing: toRoutingKind(routing, `zone ${quote(id)}`), line: element.line };
+}
+
+function readContent(element: XmlElement, routing: RoutingKind, zone: ZoneBuilder, references: (() => void)[]): void {
+  for (const child of element.children) {
+    if (UNSUPPORTED.includes(child.name)) {
+      throw child.unsupported(`<${child.tag}> in a zone`, "Describe the platform without it.");
+    }
+    const readReference = REFERENCES.get(child.name);
+    if (readReference) references.push(() => child.blame(() => readReference(child, zone)));
+    child.blame(() => {
+      if (ZONES.includes(child.name)) {
+        const { name, ...options } = readHeader(child);
+        zone.zone(name, options, (inner) => readContent(child, options.routing, inner, references));
+      }
+      DECLARATIONS.get(child.name)?.(child, zone);
+      if (routing === "Vivaldi" && ["host", "router"].includes(child.name)) readCoordinates(child, zone);
+    });
   }
 }

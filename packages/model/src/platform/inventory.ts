@@ -29,9 +29,9 @@ export class Inventory implements Topology {
   }
 
   /** Zones share their names with hosts and routers. The outermost has no parent. */
-  addZone(parent: Zone | undefined, name: string, routing: Routing): Zone {
+  addZone(parent: Zone | undefined, name: string, routing: Routing, line?: number): Zone {
     checkName("zone", name);
-    const zone = { name, routing, bypasses: new FullRouting() };
+    const zone = { name, routing, line, bypasses: new FullRouting() };
     if (!parent) return zone;
     const point: Point = { name, kind: "zone", zone: parent };
     if (lineage(point).length >= MAX_ZONE_DEPTH) {

@@ -6,4 +6,6 @@ export const MAX_FILE_BYTES = 64 * 1024 * 1024;
 export const MAX_NESTING = 64;
 /** XML elements or JSON values in one file. */
 export const MAX_FILE_ITEMS = 4_000_000;
+/** Shortest paths that one Floyd or Dijkstra zone remembers. */
+export const MAX_CACHED_PATHS = 1_000_000;
 export const MAX_CACHED_ROUTES = 100_000;

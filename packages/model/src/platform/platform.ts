@@ -38,11 +38,14 @@ export class Platform {
   route(from: Host, to: Host): Route {
     const route = this.findRoute(from, to);
     if (route) return route;
-    const where = this.#fileName === undefined ? "" : `${this.#fileName}: `;
+    const found = this.#topology.route(from, to);
+    const gap = found && "zone" in found ? found : undefined;
+    const where = this.#fileName === undefined ? "" : `${[this.#fileName, gap?.zone.line].filter(Boolean).join(":")}: `;
     const remedy = this.findRoute(to, from)
       ? "The route the other way is one-way: make it symmetrical, or declare this direction too."
-      : "Declare one in the platform.";
-    throw new GrasError("NO_ROUTE", `${where}no route from ${quote(from.name)} to ${quote(to.name)}. ${remedy}`);
+      : remedyFor(gap);
+    const cause = `no route from ${quote(from.name)} to ${quote(to.name)}${causeOf(gap, from, to)}`;
+    throw new GrasError("NO_ROUTE", `${where}${cause}. ${remedy}`);
   }
 
   /** As `route`, for a route that need not exist, such as the way back that cross traffic takes. */
@@ -57,4 +60,18 @@ export class Platform {
     }
     return route;
   }
+}
+
+function causeOf(gap: Gap | undefined, from: Host, to: Host): string {
+  if (!gap || (gap.from.name === from.name && gap.to.name === to.name)) return "";
+  return `: zone ${quote(gap.zone.name)} has none from ${quote(gap.from.name)} to ${quote(gap.to.name)}`;
+}
+
+function remedyFor(gap: Gap | undefined): string {
+  if (gap && !gap.zone.routing.add) return `Give zone ${quote(gap.zone.name)} a routing that joins them.`;
+  if (gap?.from.kind === "zone" && gap.to.kind === "zone") return "Declare a zoneRoute between them.";
+  if (gap?.from.kind === "zone" || gap?.to.kind === "zone") {
+    return "Put the host in a zone of its own, and declare a zoneRoute.";
+  }
+  return "Declare one in the platform.";
 }

@@ -1,19 +1,21 @@
 import { createRouting, type RoutingKind } from "../routing/kinds.js";
 import type { Zone } from "../routing/routing.js";
-import { checkName, checkOptions, invalid } from "./faults.js";
+import type { Coordinates } from "../routing/vivaldi.js";
+import { addBackbone, addCabinet, addCluster, addHostLink } from "./cluster.js";
+import type { BackboneOptions, CabinetOptions, ClusterOptions, HostLinkOptions } from "./cluster.js";
+import { checkName, checkOptions } from "./faults.js";
 import { createHost, type HostOptions } from "./hosts.js";
 import type { Inventory } from "./inventory.js";
 import type { LinkOptions, LinkRef } from "./links.js";
+import { addPeer, type PeerOptions, place } from "./peers.js";
+import { addRoute, type RouteDeclaration, type RouteOptions, type ZoneRouteOptions } from "./routes.js";
 import { quote } from "./spelling.js";
 
 export interface ZoneOptions {
   /** `"Full"` by default: every route is declared. */
   readonly routing?: RoutingKind;
-}
-
-export interface RouteOptions {
-  /** Whether the same links, in reverse, also make the way back. True by default. */
-  readonly symmetrical?: boolean;
+  /** The line of the file that the zone comes from, for error messages. */
+  readonly line?: number;
 }
 
 /** Declares what one zone holds. A call that is wrong throws at once, so declare things before their routes. */
@@ -24,9 +26,9 @@ export class ZoneBuilder {
   constructor(inventory: Inventory, parent: Zone | undefined, name: string, options: ZoneOptions) {
     checkName("zone", name);
     const subject = `zone ${quote(name)}`;
-    checkOptions(subject, options, ["routing"]);
+    checkOptions(subject, options, ["routing", "line"]);
     this.#inventory = inventory;
-    this.#zone = inventory.addZone(parent, name, createRouting(options.routing ?? "Full", subject));
+    this.#zone = inventory.addZone(parent, name, createRouting(options.routing ?? "Full", subject), options.line);
   }
 
   /** A zone inside this one. `fill` declares what it holds. */
@@ -56,20 +58,66 @@ export class ZoneBuilder {
     return this;
   }
 
-  route(from: string, to: string, links: readonly LinkRef[], options: RouteOptions = {}): this {
+  /** A zone of like hosts, with the network between them. */
+  cluster(name: string, options: ClusterOptions): this {
     this.#inventory.checkOpen();
-    const subject = `route from ${quote(from)} to ${quote(to)}`;
-    checkOptions(subject, options, ["symmetrical"]);
-    const source = this.#inventory.point(from, subject);
-    const target = this.#inventory.point(to, subject);
-    if (links.length === 0) throw invalid(`${subject}: it has no links. List at least one.`);
-    const { forward, backward } = this.#inventory.links.resolve(links, subject);
-    const { routing } = this.#zone;
-    if (!routing.add?.(source, target, { links: forward })) throw duplicateRoute(subject, "it");
-    if ((options.symmetrical ?? true) && source !== target && !routing.add?.(target, source, { links: backward })) {
-      throw duplicateRoute(subject, "its way back");
-    }
+    addCluster(this.#inventory, this.#zone, name, options);
     return this;
+  }
+
+  /** Like hosts of a Cluster zone, each with a link of its own. */
+  cabinet(name: string, options: CabinetOptions): this {
+    this.#inventory.checkOpen();
+    addCabinet(this.#inventory, this.#zone, name, options);
+    return this;
+  }
+
+  /** Gives a host of a Cluster zone its links. */
+  hostLink(host: string, options: HostLinkOptions): this {
+    this.#inventory.checkOpen();
+    addHostLink(this.#inventory, this.#zone, host, options);
+    return this;
+  }
+
+  /** The link that all the traffic of a Cluster zone crosses. */
+  backbone(name: string, options: BackboneOptions): this {
+    this.#inventory.checkOpen();
+    addBackbone(this.#inventory, this.#zone, name, options);
+    return this;
+  }
+
+  /** A host of a Vivaldi zone, with a link of its own in each direction. */
+  peer(name: string, options: PeerOptions): this {
+    this.#inventory.checkOpen();
+    addPeer(this.#inventory, this.#zone, name, options);
+    return this;
+  }
+
+  /** Places a host or router of a Vivaldi zone. */
+  coordinates(name: string, coordinates: Coordinates): this {
+    this.#inventory.checkOpen();
+    place(this.#inventory.point(name, "coordinates"), coordinates);
+    return this;
+  }
+
+  /** Between two hosts or routers of this zone. */
+  route(from: string, to: string, links: readonly LinkRef[], options?: RouteOptions): this {
+    return this.#addRoute({ kind: "route", from, to, links, options });
+  }
+
+  /** Between two zones directly inside this one. */
+  zoneRoute(from: string, to: string, links: readonly LinkRef[], options: ZoneRouteOptions): this {
+    return this.#addRoute({ kind: "zoneRoute", from, to, links, options });
+  }
+
+  /** Replaces the route between two hosts or routers of this zone. No longer route is made from it. */
+  bypassRoute(from: string, to: string, links: readonly LinkRef[], options?: RouteOptions): this {
+    return this.#addRoute({ kind: "bypassRoute", from, to, links, options });
+  }
+
+  /** Replaces the route between two zones at any depth, in the innermost zone that holds both. */
+  bypassZoneRoute(from: string, to: string, links: readonly LinkRef[], options: ZoneRouteOptions): this {
+    return this.#addRoute({ kind: "bypassZoneRoute", from, to, links, options });
   }
 
   /** Joins two hosts or routers with a link of their own, named `"from-to"`. */
@@ -78,11 +126,10 @@ export class ZoneBuilder {
     const ref: LinkRef = options.sharing === "split-duplex" ? { link, direction: "up" } : link;
     return this.link(link, options).route(from, to, [ref]);
   }
-}
 
-function duplicateRoute(subject: string, what: string): Error {
-  return invalid(
-    `${subject}: ${what} is already declared. A route goes both ways by default: ` +
-      `remove one of the two, or turn "symmetrical" off on both.`,
-  );
+  #addRoute(declaration: RouteDeclaration): this {
+    this.#inventory.checkOpen();
+    addRoute(this.#inventory, this.#zone, declaration);
+    return this;
+  }
 }

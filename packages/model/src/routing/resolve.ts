@@ -57,6 +57,7 @@ function walk(source: Point, target: Point, legs: Leg[]): Gap | undefined {
   const join = (a: Point, b: Point): Gap | undefined => (a === b && !bypass ? undefined : walk(a, b, legs));
   let at = source;
   for (const leg of [found].flat() as Leg[]) {
+    if (!leg.gateways && (from.kind === "zone" || to.kind === "zone")) return { zone, from, to };
     const gap = leg.gateways && join(at, leg.gateways.from);
     if (gap) return gap;
     legs.push(leg);

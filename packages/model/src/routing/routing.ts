@@ -4,6 +4,8 @@ import type { Link } from "../platform/resources.js";
 export interface Zone {
   readonly name: string;
   readonly routing: Routing;
+  /** Where a file declares it. */
+  readonly line?: number;
   /** Absent on the outermost zone, as is `point`. */
   readonly parent?: Zone;
   /** What stands for this zone in its parent's routes. */

@@ -1,0 +1,47 @@
+import { quote } from "../platform/spelling.js";
+import type { ZoneBuilder } from "../platform/zone-builder.js";
+import type { Coordinates } from "../routing/vivaldi.js";
+import type { XmlElement } from "./element.js";
+
+const RENAMED = new Map([
+  ["power", "speed"],
+  ["availability_file", "speed_file"],
+]);
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+
+// SimGrid ignores `lat` too: the height in the coordinates has replaced it.
+export function readPeer(element: XmlElement, zone: ZoneBuilder): void {
+  const written = element.read({
+    required: ["id", "speed", "bw_in", "bw_out", "coordinates"],
+    optional: ["lat"],
+    unsupported: ["speed_file", "state_file"],
+    renamed: RENAMED,
+  });
+  zone.peer(written.id, {
+    speed: written.speed,
+    bandwidthIn: written.bw_in,
+    bandwidthOut: written.bw_out,
+    coordinates: toCoordinates(element, written.coordinates),
+  });
+}
+
+/** Places a `<host>` or `<router>` of a Vivaldi zone, once it is declared. */
+export function readCoordinates(element: XmlElement, zone: ZoneBuilder): void {
+  const [id = "", text] = ["id", "coordinates"].map((wanted) =>
+    element.attributes.find(([name]) => name.toLowerCase() === wanted)?.[1].trim(),
+  );
+  if (!text) {
+    throw element.fault(`<${element.tag}> is in a Vivaldi zone and has no coordinates. Add coordinates="x y height".`);
+  }
+  zone.coordinates(id, toCoordinates(element, text));
+}
+
+function toCoordinates(element: XmlElement, text: string): Coordinates {
+  const words = text.split(/\s+/);
+  if (words.length !== 3 || !words.every((word) => DECIMAL.test(word))) {
+    throw element.fault(
+      `<${element.tag}> has coordinates=${quote(text)}. Give x, y and a height in milliseconds, as in "25.5 -9.4 1.4".`,
+    );
+  }
+  return words.map(Number) as [number, number, number];
+}
