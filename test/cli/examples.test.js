@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { EXPECTED } from "./expected.js";
+import { ASYNC_STYLES, EXPECTED } from "./expected.js";
 import { eventsOf, logOf, MODES, recordsOf } from "./gras.js";
 
 const HOSTS = ["alpha", "beta", "gamma", "delta", "epsilon"];
@@ -9,6 +9,15 @@ describe("the examples", () => {
     for (const mode of MODES) {
       it(`${name} logs its events in order under gras ${mode}`, async () => {
         expect(eventsOf(await logOf(mode, `examples/${name}`))).to.deep.equal(expected(HOSTS));
+      });
+    }
+  }
+
+  for (const [file, expected] of Object.entries(ASYNC_STYLES)) {
+    for (const mode of MODES) {
+      it(`async-comms with ${file} logs its events in order under gras ${mode}`, async () => {
+        const log = await logOf(mode, "examples/async-comms", "--deployment", `examples/async-comms/${file}`);
+        expect(eventsOf(log)).to.deep.equal(expected(HOSTS));
       });
     }
   }

@@ -1,3 +1,13 @@
+const computed = (...ids) => ids.map((id) => `Computed task ${id}`);
+
+function asyncComms(progress) {
+  return ([sender, first, second]) => ({
+    [`sender@${sender}`]: [...[0, 1, 2, 3].map((id) => `Sending task ${id}`), ...progress, "All 4 tasks were taken"],
+    [`receiver@${first}`]: [...computed(0, 2), "Done"],
+    [`receiver@${second}`]: [...computed(1, 3), "Done"],
+  });
+}
+
 /** What each process of each example logs, given its hosts in the order of the deployment. */
 export const EXPECTED = {
   ping: ([server, client]) => ({
@@ -26,4 +36,24 @@ export const EXPECTED = {
       "Done",
     ],
   }),
+  "master-worker": ([master, near, forwarder, ...far]) => ({
+    [`master@${master}`]: [
+      ...[0, 1, 2, 3, 4, 5, 6, 7].map((id) => `Gave task ${id} to ${id % 2 ? forwarder : near}`),
+      `Stopped ${near}, ${forwarder}`,
+    ],
+    [`worker@${near}`]: [...computed(0, 2, 4, 6), "Stopped"],
+    [`forwarder@${forwarder}`]: [
+      ...[1, 3, 5, 7].map((id, turn) => `Passed task ${id} to ${far[turn % 2]}`),
+      `Stopped ${far.join(", ")}`,
+    ],
+    [`worker@${far[0]}`]: [...computed(1, 5), "Stopped"],
+    [`worker@${far[1]}`]: [...computed(3, 7), "Stopped"],
+  }),
+  "async-comms": asyncComms([]),
+};
+
+/** The same, for the other deployments of async-comms. */
+export const ASYNC_STYLES = {
+  "wait-all.json": asyncComms([]),
+  "wait-any.json": asyncComms([3, 2, 1, 0].map((left) => `A task was taken, ${left} to go`)),
 };
