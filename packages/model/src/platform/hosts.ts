@@ -1,9 +1,21 @@
+import { type ProfileOptions, toProfile, toStateProfile } from "../profiles/profile.js";
 import { checkName, checkOptions, invalid } from "./faults.js";
-import type { Host } from "./resources.js";
+import type { Host, HostProfiles } from "./resources.js";
 import { quote } from "./spelling.js";
 import { type Quantity, SPEED, splitPowerStates, toAmount, toPositiveAmount } from "./units.js";
 
-export interface HostOptions {
+export interface HostProfileOptions {
+  /** Its values multiply the speed: 0.5 is half of it. */
+  readonly speedProfile?: ProfileOptions<number>;
+  /** Whether it is on until its state profile says otherwise. True by default. */
+  readonly on?: boolean;
+  /** When it goes on (`true`) and off (`false`). */
+  readonly stateProfile?: ProfileOptions<boolean | number>;
+}
+
+export const HOST_PROFILE_OPTIONS = ["speedProfile", "on", "stateProfile"] as const;
+
+export interface HostOptions extends HostProfileOptions {
   /** Of one core; 1 Gflop/s by default. A list gives the host's power states. */
   readonly speed?: Quantity | readonly Quantity[];
   /** The power state that the host runs in, counted from 0. */
@@ -15,12 +27,25 @@ export interface HostOptions {
 export function createHost(name: string, options: HostOptions = {}): Host {
   checkName("host", name);
   const subject = `host ${quote(name)}`;
-  checkOptions(subject, options, ["speed", "pstate", "cores", "props"]);
+  checkOptions(subject, options, ["speed", "pstate", "cores", "props", ...HOST_PROFILE_OPTIONS]);
   const { speed = 1e9, pstate = 0, cores = 1, props } = options;
   if (!Number.isSafeInteger(cores) || cores < 1) {
     throw invalid(`${subject}: it cannot have ${cores} cores. Give a whole number, 1 or more.`);
   }
-  return Object.freeze({ name, speed: speedIn(pstate, speed, subject), cores, props: Object.freeze({ ...props }) });
+  const host = { name, speed: speedIn(pstate, speed, subject), cores, props: Object.freeze({ ...props }) };
+  const profiles = profilesOf(options, subject);
+  return Object.freeze(profiles ? { ...host, profiles } : host);
+}
+
+function profilesOf({ speedProfile, on, stateProfile }: HostProfileOptions, subject: string): HostProfiles | undefined {
+  const speed = toProfile(speedProfile, `${subject}: speedProfile`, toScale);
+  const { startsOn, state } = toStateProfile(on, stateProfile, subject);
+  return speed || state || !startsOn ? { speed, startsOn, state } : undefined;
+}
+
+function toScale(scale: number, subject: string): number {
+  if (Number.isFinite(scale) && scale >= 0) return scale;
+  throw invalid(`${subject}: ${quote(String(scale))} cannot multiply a speed. Give a number, such as 0.5 for half.`);
 }
 
 function speedIn(pstate: number, speed: Quantity | readonly Quantity[], subject: string): number {

@@ -1,6 +1,7 @@
 import { GrasError } from "#core/errors";
+import { type ProfileOptions, toProfile, toStateProfile } from "../profiles/profile.js";
 import { checkName, checkOptions, invalid } from "./faults.js";
-import type { Link } from "./resources.js";
+import type { Link, LinkProfiles } from "./resources.js";
 import { quote, suggest } from "./spelling.js";
 import { BANDWIDTH, type Quantity, TIME, toAmount, toPositiveAmount } from "./units.js";
 
@@ -15,7 +16,17 @@ export interface LinkOptions {
   readonly latency?: Quantity;
   /** `"shared"` by default. */
   readonly sharing?: Sharing;
+  /** Its values replace the bandwidth. */
+  readonly bandwidthProfile?: ProfileOptions<Quantity>;
+  /** Its values replace the latency. */
+  readonly latencyProfile?: ProfileOptions<Quantity>;
+  /** Whether it is on until its state profile says otherwise. True by default. */
+  readonly on?: boolean;
+  /** When it goes on (`true`) and off (`false`). */
+  readonly stateProfile?: ProfileOptions<boolean | number>;
 }
+
+const LINK_OPTIONS = ["bandwidth", "latency", "sharing", "bandwidthProfile", "latencyProfile", "on", "stateProfile"];
 
 /** A link of a route: its name, with a direction if it is split-duplex. */
 export type LinkRef = string | { readonly link: string; readonly direction: "up" | "down" };
@@ -29,18 +40,40 @@ export interface Duplex {
 export function createLink(name: string, options: LinkOptions): Duplex {
   checkName("link", name);
   const subject = `link ${quote(name)}`;
-  checkOptions(subject, options, ["bandwidth", "latency", "sharing"]);
+  checkOptions(subject, options, LINK_OPTIONS);
   const { sharing = "shared" } = options;
   if (!SHARINGS.includes(sharing)) {
     throw invalid(`${subject}: unknown sharing ${quote(sharing)}. ${suggest(sharing, SHARINGS)}`);
   }
   const bandwidth = toPositiveAmount(options.bandwidth, BANDWIDTH, subject, "bandwidth");
   const latency = toAmount(options.latency ?? 0, TIME, subject, "latency");
+  const profiles = profilesOf(options, subject);
   const create = (suffix: string): Link =>
-    Object.freeze({ name: name + suffix, bandwidth, latency, fatpipe: sharing === "fatpipe" });
+    Object.freeze({
+      name: name + suffix,
+      bandwidth,
+      latency,
+      fatpipe: sharing === "fatpipe",
+      ...(profiles && { profiles }),
+    });
   if (sharing === "split-duplex") return { up: create("_UP"), down: create("_DOWN") };
   const link = create("");
   return { up: link, down: link };
+}
+
+function profilesOf(options: LinkOptions, subject: string): LinkProfiles | undefined {
+  const bandwidth = toProfile(options.bandwidthProfile, `${subject}: bandwidthProfile`, toBandwidth);
+  const latency = toProfile(options.latencyProfile, `${subject}: latencyProfile`, toLatency);
+  const { startsOn, state } = toStateProfile(options.on, options.stateProfile, subject);
+  return bandwidth || latency || state || !startsOn ? { bandwidth, latency, startsOn, state } : undefined;
+}
+
+function toBandwidth(value: Quantity, subject: string): number {
+  return toAmount(value, BANDWIDTH, subject, "bandwidth");
+}
+
+function toLatency(value: Quantity, subject: string): number {
+  return toAmount(value, TIME, subject, "latency");
 }
 
 /** Says which link of a route is wrong, so that a file's reader can give that link's line. */

@@ -1,3 +1,5 @@
+import type { Profile } from "../profiles/profile.js";
+
 // Resources are immutable and keep their identity, so a simulation can key its own state on them and share a platform.
 
 export interface Host {
@@ -6,6 +8,15 @@ export interface Host {
   readonly speed: number;
   readonly cores: number;
   readonly props: Readonly<Record<string, string>>;
+  /** Absent if the host is always on, at its declared speed. */
+  readonly profiles?: HostProfiles;
+}
+
+export interface HostProfiles {
+  /** Its values multiply the declared speed. */
+  readonly speed: Profile | undefined;
+  readonly startsOn: boolean;
+  readonly state: Profile | undefined;
 }
 
 /** A split-duplex link is two of these, named `_UP` and `_DOWN`. */
@@ -17,6 +28,15 @@ export interface Link {
   readonly latency: number;
   /** Every flow may use the whole bandwidth. */
   readonly fatpipe: boolean;
+  /** Absent if the link is always on, as declared. */
+  readonly profiles?: LinkProfiles;
+}
+
+export interface LinkProfiles {
+  readonly bandwidth: Profile | undefined;
+  readonly latency: Profile | undefined;
+  readonly startsOn: boolean;
+  readonly state: Profile | undefined;
 }
 
 export interface Route {

@@ -1,12 +1,13 @@
 import type { NetworkModel } from "../config.js";
 import type { Platform } from "../platform/platform.js";
-import type { Host, Link } from "../platform/resources.js";
+import type { Host } from "../platform/resources.js";
+import { Timeline } from "../profiles/timeline.js";
 import type { Activity, ActivityListener } from "./activity.js";
+import { Conditions, type EngineListener } from "./conditions.js";
 import { Flow } from "./flow.js";
 import { Groups } from "./groups.js";
 import { invariant } from "./invariant.js";
-import { computePath, FREE_PATH, networkPath, type Path } from "./path.js";
-import { Resource } from "./resource.js";
+import { FREE_PATH, networkPath, type Path, presentLatency, presentPath } from "./path.js";
 import { solveDirectly } from "./shortcuts.js";
 import { Solver } from "./solver.js";
 
@@ -14,8 +15,8 @@ import { Solver } from "./solver.js";
 export class Engine {
   private readonly platform: Platform;
   private readonly model: NetworkModel;
-  private readonly links = new Map<Link, Resource>();
-  private readonly hosts = new Map<Host, Path>();
+  private readonly timeline = new Timeline();
+  private readonly conditions: Conditions;
   private readonly groups = new Groups();
   private readonly due: Flow[] = [];
   private solver: Solver | undefined = undefined;
@@ -23,9 +24,11 @@ export class Engine {
   /** The instant of the changes that are not solved yet. */
   private clock = 0;
 
-  constructor(platform: Platform, model: NetworkModel) {
+  constructor(platform: Platform, model: NetworkModel, listener?: EngineListener) {
     this.platform = platform;
     this.model = model;
+    listener ??= { now: () => this.clock, hostSwitched: () => undefined, linkSwitched: () => undefined };
+    this.conditions = new Conditions(model, this.groups, this.timeline, listener);
   }
 
   /** Resolves a route once, for any number of transfers. Throws `NO_ROUTE`. */
@@ -34,25 +37,35 @@ export class Engine {
     // A one-way route carries data all the same, with no acknowledgements to account for.
     const reverse =
       this.model.crossTraffic && route.links.length > 0 ? this.platform.findRoute(to, from)?.links : undefined;
-    return networkPath(route, reverse ?? [], this.model, (link) => this.resourceOf(link));
+    return networkPath(route, reverse ?? [], this.model, (link) => this.conditions.ofLink(link));
   }
 
   /** The seconds that the caller must wait before `transfer`. */
   delay(path: Path): number {
-    return path.latency * this.model.latencyFactor;
+    return presentLatency(path) * this.model.latencyFactor;
   }
 
   transfer(path: Path, bytes: number, now: number, listener: ActivityListener): Activity {
-    return this.start(path, path.uses.length > 0 ? bytes : 0, now, listener);
+    return this.start(presentPath(path, this.model), path.uses.length > 0 ? bytes : 0, now, listener);
   }
 
   compute(host: Host, flops: number, now: number, listener: ActivityListener): Activity {
-    let path = this.hosts.get(host);
-    if (!path) {
-      path = computePath(new Resource(host.speed * host.cores, false), host.speed);
-      this.hosts.set(host, path);
-    }
-    return this.start(path, flops, now, listener);
+    this.moveTo(now);
+    return this.start(this.conditions.ofHost(host).path, flops, now, listener);
+  }
+
+  isOn(host: Host): boolean {
+    return !host.profiles || this.conditions.ofHost(host).cores.on;
+  }
+
+  /** Whether the host's state profile has a point still to come that turns it on. */
+  comesBack(host: Host): boolean {
+    return this.conditions.ofHost(host).state?.willBePositive ?? false;
+  }
+
+  /** Whether every link is on, including those that carry only the path's cross traffic. */
+  isUp(path: Path): boolean {
+    return !path.varying || path.uses.every(({ resource }) => resource.on);
   }
 
   /** Stops an activity without telling its listener. Returns the bytes or flops left: 0 if it was over already. */
@@ -70,14 +83,33 @@ export class Engine {
     return this.solve();
   }
 
-  /** Ends the activities that are due by `now`, in order of time and then of start. */
+  /** The time of the next point in the profiles of the hosts and links asked about so far, or Infinity. */
+  nextChange(): number {
+    return this.timeline.nextTime;
+  }
+
+  /** A time by which each of those profiles has, from `since`, played to its end or through one whole loop. */
+  horizon(since: number): number {
+    return this.timeline.horizon(since);
+  }
+
+  /**
+   * Ends the activities that are due by `now`, in order of time and then of start, and plays the profiles up to it.
+   * An activity that ends at the instant of a change is not affected by it.
+   */
   advance(now: number): void {
-    for (let end = this.solve(); end <= now && end < Infinity; end = this.solve()) {
-      this.moveTo(end);
-      this.finishAt(end);
+    for (;;) {
+      const end = this.solve();
+      const change = this.timeline.nextTime;
+      const time = Math.min(end, change);
+      if (time > now || time === Infinity) break;
+      this.moveTo(time);
+      if (end === time) this.finishAt(time);
+      if (change === time) this.timeline.playNext();
       // What the listeners start at this instant shares one solve with these ends.
-      if (end === now) return;
+      if (time === now) return;
     }
+    if (now > this.clock && now < Infinity) this.clock = now;
   }
 
   private start(path: Path, amount: number, now: number, listener: ActivityListener): Flow {
@@ -92,6 +124,7 @@ export class Engine {
     if (now === this.clock) return;
     invariant(now > this.clock, "time never goes back");
     invariant(this.solve() >= now, "no end is skipped");
+    invariant(this.timeline.nextTime >= now, "no change is skipped");
     this.clock = now;
   }
 
@@ -126,14 +159,5 @@ export class Engine {
       groups.remove(flow);
       flow.listener.finished();
     }
-  }
-
-  private resourceOf(link: Link): Resource {
-    let resource = this.links.get(link);
-    if (!resource) {
-      resource = new Resource(link.bandwidth, link.fatpipe);
-      this.links.set(link, resource);
-    }
-    return resource;
   }
 }

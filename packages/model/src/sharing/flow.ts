@@ -6,7 +6,8 @@ import type { Path } from "./path.js";
 /** An amount that drains at a rate. Progress is written down only when the rate changes. */
 export class Flow implements Activity {
   readonly startOrder: number;
-  readonly path: Path;
+  /** Only `Groups.reshape` replaces it. */
+  path: Path;
   readonly listener: ActivityListener;
 
   /** Undefined once it has ended. */

@@ -1,6 +1,7 @@
 import type { Flow } from "./flow.js";
 import { Heap, NOT_IN_HEAP } from "./heap.js";
 import { invariant } from "./invariant.js";
+import type { Path } from "./path.js";
 import type { Resource } from "./resource.js";
 
 /** How many emptied groups are kept, so that a lone flow allocates no arrays. */
@@ -60,6 +61,16 @@ export class Groups {
     } else {
       group.frayed = true;
       this.markDirty(group);
+    }
+  }
+
+  /** Gives new paths to the flows on a resource that has changed, and has them solved again. */
+  reshape(resource: Resource, pathAfter: (before: Path) => Path): void {
+    const users = resource.group?.flows.filter(({ path }) => path.uses.some((use) => use.resource === resource));
+    for (const flow of users ?? []) {
+      this.remove(flow);
+      flow.path = pathAfter(flow.path);
+      this.add(flow);
     }
   }
 

@@ -1,3 +1,4 @@
 export { Engine } from "./engine.js";
 export type { Activity, ActivityListener } from "./activity.js";
+export type { EngineListener } from "./conditions.js";
 export type { Path } from "./path.js";

@@ -3,6 +3,7 @@ import type { Link, Route } from "../platform/resources.js";
 import type { Resource } from "./resource.js";
 
 const CROSS_TRAFFIC_WEIGHT = 0.05;
+const ROUNDING = 1e-12;
 
 export interface Use {
   readonly resource: Resource;
@@ -22,13 +23,24 @@ export interface Path {
   readonly bound: number;
   /** The part of the rate that makes progress. */
   readonly efficiency: number;
+  /** Set if one of its links has a profile. The figures above are then those of the time it was made. */
+  readonly varying: VaryingRoute | undefined;
+}
+
+interface VaryingRoute {
+  /** The way there, without the links that carry only cross traffic. */
+  readonly links: readonly Resource[];
+  /** Seconds that belong to no link, such as a Vivaldi distance. */
+  readonly offLinkLatency: number;
+  /** The slowest link's bandwidth when the transfer began. As in SimGrid, it never goes faster than that. */
+  readonly ceiling: number;
 }
 
 /** Takes nothing, and so no time. */
-export const FREE_PATH: Path = { uses: [], latency: 0, penalty: 1, bound: Infinity, efficiency: 1 };
+export const FREE_PATH: Path = { uses: [], latency: 0, penalty: 1, bound: Infinity, efficiency: 1, varying: undefined };
 
 export function computePath(cores: Resource, flopsPerSecond: number): Path {
-  return { uses: [{ resource: cores, weight: 1 }], latency: 0, penalty: 1, bound: flopsPerSecond, efficiency: 1 };
+  return { ...FREE_PATH, uses: [{ resource: cores, weight: 1 }], bound: flopsPerSecond };
 }
 
 export function networkPath(
@@ -42,20 +54,66 @@ export function networkPath(
     const before = weights.get(resource) ?? 0;
     weights.set(resource, resource.fatpipe ? Math.max(before, weight) : before + weight);
   };
-  let penalty = latency;
-  let bound = model.tcpWindowBytes > 0 && latency > 0 ? model.tcpWindowBytes / (2 * latency) : Infinity;
-  for (const link of links) {
-    const resource = resourceOf(link);
-    load(resource, 1);
-    if (resource.capacity > 0) penalty += model.weightS / resource.capacity;
-    bound = Math.min(bound, resource.capacity);
-  }
+  const forward = links.map(resourceOf);
+  for (const resource of forward) load(resource, 1);
   for (const link of reverseLinks) load(resourceOf(link), CROSS_TRAFFIC_WEIGHT);
+  const uses = [...weights].map(([resource, weight]) => ({ resource, weight }));
+  const ceiling = slowest(forward);
+  const varying =
+    links.some(hasProfiles) || reverseLinks.some(hasProfiles)
+      ? { links: forward, offLinkLatency: offLinkLatency(links, latency), ceiling }
+      : undefined;
+  return tcpPath(uses, forward, latency, ceiling, model, varying);
+}
+
+export function presentLatency({ latency, varying }: Path): number {
+  return varying ? varying.links.reduce((sum, link) => sum + link.latency, varying.offLinkLatency) : latency;
+}
+
+/** The path of a transfer that begins now. */
+export function presentPath(path: Path, model: NetworkModel): Path {
+  const { varying } = path;
+  return varying ? retunedPath({ ...path, varying: { ...varying, ceiling: slowest(varying.links) } }, model) : path;
+}
+
+/** The path of a transfer under way, once a bandwidth or a latency has changed. */
+export function retunedPath(path: Path, model: NetworkModel): Path {
+  const { uses, varying } = path;
+  return varying ? tcpPath(uses, varying.links, presentLatency(path), varying.ceiling, model, varying) : path;
+}
+
+function tcpPath(
+  uses: readonly Use[],
+  links: readonly Resource[],
+  latency: number,
+  ceiling: number,
+  model: NetworkModel,
+  varying: VaryingRoute | undefined,
+): Path {
+  let penalty = latency;
+  for (const { capacity } of links) if (capacity > 0) penalty += model.weightS / capacity;
+  const windowBound = model.tcpWindowBytes > 0 && latency > 0 ? model.tcpWindowBytes / (2 * latency) : Infinity;
   return {
-    uses: [...weights].map(([resource, weight]) => ({ resource, weight })),
+    uses,
     latency,
     penalty: latency > 0 ? penalty : 1,
-    bound,
+    bound: Math.min(ceiling, windowBound),
     efficiency: model.bandwidthFactor,
+    varying,
   };
+}
+
+// A link with no bandwidth stalls a transfer by its capacity. As a ceiling, it would stall it for ever.
+function slowest(links: readonly Resource[]): number {
+  return links.reduce((least, { capacity }) => (capacity > 0 ? Math.min(least, capacity) : least), Infinity);
+}
+
+function hasProfiles(link: Link): boolean {
+  return link.profiles !== undefined;
+}
+
+// What rounding leaves must not count: a latency of exactly 0 has a penalty of its own.
+function offLinkLatency(links: readonly Link[], latency: number): number {
+  const rest = links.reduce((left, link) => left - link.latency, latency);
+  return rest > latency * ROUNDING ? rest : 0;
 }

@@ -6,6 +6,9 @@ export class Resource {
   /** Bytes or flops per second. */
   capacity: number;
   readonly fatpipe: boolean;
+  /** Seconds. */
+  latency: number;
+  on = true;
 
   group: Group | undefined = undefined;
   groupSlot = 0;
@@ -25,9 +28,10 @@ export class Resource {
   heapKey = 0;
   heapSlot = NOT_IN_HEAP;
 
-  constructor(capacity: number, fatpipe: boolean) {
+  constructor(capacity: number, fatpipe: boolean, latency = 0) {
     this.capacity = capacity;
     this.fatpipe = fatpipe;
+    this.latency = latency;
   }
 
   /**

@@ -1,0 +1,57 @@
+import { Heap, NOT_IN_HEAP } from "../sharing/heap.js";
+import { Playhead } from "./playhead.js";
+import type { Profile } from "./profile.js";
+
+interface Track {
+  readonly playhead: Playhead;
+  readonly changed: (value: number) => void;
+  readonly order: number;
+  heapKey: number;
+  heapSlot: number;
+}
+
+/** The profiles that one simulation is playing, in order of their next points. */
+export class Timeline {
+  private readonly tracks = new Heap<Track>();
+  private trackCount = 0;
+  private longestPeriod = 0;
+  private lastEnd = 0;
+
+  get nextTime(): number {
+    return this.tracks.peek()?.heapKey ?? Infinity;
+  }
+
+  /** A time by which every profile has, from `since`, played to its end or through one whole loop. */
+  horizon(since: number): number {
+    // The same point, one loop on, can round to just past the sum.
+    return Math.max(this.lastEnd, (since + this.longestPeriod) * (this.longestPeriod > 0 ? 1 + 4 * Number.EPSILON : 1));
+  }
+
+  /** Joins a profile at `now`. `changed` hears of the points after that. */
+  follow(profile: Profile, now: number, changed: (value: number) => void): Playhead {
+    const playhead = new Playhead(profile, now);
+    if (profile.period === undefined) this.lastEnd = Math.max(this.lastEnd, profile.lastTime);
+    else this.longestPeriod = Math.max(this.longestPeriod, profile.period);
+    this.schedule({ playhead, changed, order: this.trackCount++, heapKey: 0, heapSlot: NOT_IN_HEAP });
+    return playhead;
+  }
+
+  /** Plays the points at `nextTime`, profile by profile in the order they were joined. */
+  playNext(): void {
+    const time = this.nextTime;
+    const due: Track[] = [];
+    for (let track = this.tracks.peek(); track?.heapKey === time; track = this.tracks.peek()) {
+      this.tracks.delete(track);
+      due.push(track);
+    }
+    for (const track of due.sort((a, b) => a.order - b.order)) {
+      while (track.playhead.nextTime <= time) track.changed(track.playhead.step());
+      this.schedule(track);
+    }
+  }
+
+  private schedule(track: Track): void {
+    const time = track.playhead.nextTime;
+    if (time < Infinity) this.tracks.set(track, time);
+  }
+}

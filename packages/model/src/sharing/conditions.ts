@@ -1,0 +1,101 @@
+import type { NetworkModel } from "../config.js";
+import type { Host, Link } from "../platform/resources.js";
+import type { Playhead } from "../profiles/playhead.js";
+import type { Profile } from "../profiles/profile.js";
+import type { Timeline } from "../profiles/timeline.js";
+import type { Groups } from "./groups.js";
+import { computePath, type Path, retunedPath } from "./path.js";
+import { Resource } from "./resource.js";
+
+/** Hears of real changes of state, from `Engine.advance`. It may only queue events: the engine is not re-entrant. */
+export interface EngineListener {
+  /**
+   * The simulation's time. A profile is joined only when its host or link is first asked about (`isOn`, `compute`,
+   * `path`), so that those which nothing uses cost nothing; this says where to join it.
+   */
+  now(): number;
+  hostSwitched(host: Host, on: boolean): void;
+  linkSwitched(link: Link, on: boolean): void;
+}
+
+interface HostCondition {
+  readonly cores: Resource;
+  /** For a computation at the present speed. */
+  path: Path;
+  state: Playhead | undefined;
+}
+
+/** The present speed, bandwidth, latency and state of the hosts and links that a simulation has asked about. */
+export class Conditions {
+  private readonly links = new Map<Link, Resource>();
+  private readonly hosts = new Map<Host, HostCondition>();
+
+  constructor(
+    private readonly model: NetworkModel,
+    private readonly groups: Groups,
+    private readonly timeline: Timeline,
+    private readonly listener: EngineListener,
+  ) {}
+
+  ofHost(host: Host): HostCondition {
+    return this.hosts.get(host) ?? this.addHost(host);
+  }
+
+  ofLink(link: Link): Resource {
+    return this.links.get(link) ?? this.addLink(link);
+  }
+
+  private addHost(host: Host): HostCondition {
+    const cores = new Resource(host.speed * host.cores, false);
+    const condition: HostCondition = { cores, path: computePath(cores, host.speed), state: undefined };
+    this.hosts.set(host, condition);
+    const { profiles } = host;
+    if (!profiles) return condition;
+    this.follow(profiles.speed, (scale) => {
+      cores.capacity = host.speed * scale * host.cores;
+      condition.path = computePath(cores, host.speed * scale);
+      this.groups.reshape(cores, () => condition.path);
+    });
+    condition.state = this.followState(profiles, cores, (on) => this.listener.hostSwitched(host, on));
+    return condition;
+  }
+
+  private addLink(link: Link): Resource {
+    const resource = new Resource(link.bandwidth, link.fatpipe, link.latency);
+    this.links.set(link, resource);
+    const { profiles } = link;
+    if (!profiles) return resource;
+    const retune = (path: Path): Path => retunedPath(path, this.model);
+    this.follow(profiles.bandwidth, (bandwidth) => {
+      resource.capacity = bandwidth;
+      this.groups.reshape(resource, retune);
+    });
+    this.follow(profiles.latency, (latency) => {
+      resource.latency = latency;
+      this.groups.reshape(resource, retune);
+    });
+    this.followState(profiles, resource, (on) => this.listener.linkSwitched(link, on));
+    return resource;
+  }
+
+  private follow(profile: Profile | undefined, set: (value: number) => void): void {
+    const value = profile && this.timeline.follow(profile, this.listener.now(), set).value;
+    if (value !== undefined) set(value);
+  }
+
+  private followState(
+    { startsOn, state }: { startsOn: boolean; state: Profile | undefined },
+    resource: Resource,
+    switched: (on: boolean) => void,
+  ): Playhead | undefined {
+    const set = (value: number): void => {
+      const on = value > 0;
+      if (on === resource.on) return;
+      resource.on = on;
+      switched(on);
+    };
+    const playhead = state && this.timeline.follow(state, this.listener.now(), set);
+    resource.on = playhead?.value === undefined ? startsOn : playhead.value > 0;
+    return playhead;
+  }
+}
