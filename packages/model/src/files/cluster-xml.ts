@@ -1,22 +1,16 @@
-import type { BackboneOptions, CabinetOptions, ClusterOptions, HostLinkOptions } from "../platform/cluster.js";
+import type { CabinetOptions } from "../platform/cluster.js";
+import type { LinkOptions } from "../platform/links.js";
 import { BANDWIDTH, type Dimension, TIME, toAmount } from "../platform/units.js";
+import type { ZoneBuilder } from "../platform/zone-builder.js";
 import { readTopology } from "./cluster-topology-xml.js";
 import { readProps } from "./document.js";
 import type { XmlElement } from "./element.js";
 import { readSharing } from "./resource-xml.js";
 
-/** The methods of a zone's builder that these readers call. */
-interface ClusterBuilder {
-  cluster(name: string, options: ClusterOptions): unknown;
-  cabinet(name: string, options: CabinetOptions): unknown;
-  hostLink(host: string, options: HostLinkOptions): unknown;
-  backbone(name: string, options: BackboneOptions): unknown;
-}
-
 const RENAMED = new Map([["power", "speed"]]);
 const BACKBONE_SHARINGS = { SHARED: "shared", FATPIPE: "fatpipe" } as const;
 
-export function readCluster(element: XmlElement, zone: Pick<ClusterBuilder, "cluster">): void {
+export function readCluster(element: XmlElement, zone: ZoneBuilder): void {
   const written = element.read({
     required: ["id", "radical", "speed", "bw", "lat"],
     optional: [
@@ -53,7 +47,7 @@ export function readCluster(element: XmlElement, zone: Pick<ClusterBuilder, "clu
   });
 }
 
-export function readCabinet(element: XmlElement, zone: ClusterBuilder): void {
+export function readCabinet(element: XmlElement, zone: ZoneBuilder): void {
   const written = element.read({
     required: ["id", "radical", "speed", "bw", "lat"],
     optional: ["prefix", "suffix"],
@@ -62,12 +56,12 @@ export function readCabinet(element: XmlElement, zone: ClusterBuilder): void {
   zone.cabinet(written.id, readSeries(written));
 }
 
-export function readHostLink(element: XmlElement, zone: ClusterBuilder): void {
+export function readHostLink(element: XmlElement, zone: ZoneBuilder): void {
   const { id, up, down } = element.read({ required: ["id", "up", "down"] });
   zone.hostLink(id, { up, down });
 }
 
-export function readBackbone(element: XmlElement, zone: ClusterBuilder): void {
+export function readBackbone(element: XmlElement, zone: ZoneBuilder): void {
   const { id, bandwidth, latency } = element.read({ required: ["id", "bandwidth"], optional: ["latency"] });
   zone.backbone(id, { bandwidth, latency });
 }
@@ -80,7 +74,7 @@ function readSeries(
 }
 
 /** The format's way to say that there is no such link is to leave both its figures empty or 0. */
-function readOptionalLink(element: XmlElement, kind: string, bw?: string, lat?: string) {
+function readOptionalLink(element: XmlElement, kind: string, bw?: string, lat?: string): LinkOptions | undefined {
   const bandwidth = readAmount(element, `${kind}_bw`, bw, BANDWIDTH);
   const latency = readAmount(element, `${kind}_lat`, lat, TIME);
   if (bandwidth > 0) return { bandwidth, latency };

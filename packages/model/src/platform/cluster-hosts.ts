@@ -59,7 +59,7 @@ function radicalOf({ hosts, radical }: HostSeriesOptions, subject: string, place
     if (count === undefined) throw invalid(`${subject}: it has no hosts. Give "hosts" or "radical".`);
     checkCount(count, `${subject}: "hosts"`);
   }
-  const numbers = radical === undefined ? Radical.upTo(count ?? 0) : Radical.parse(String(radical), subject);
+  const numbers = radical === undefined ? Radical.upTo(count ?? 0) : Radical.parse(radical, subject);
   // As in SimGrid, a topology takes the first numbers of a radical that has more than it needs.
   if (places === undefined || numbers.size === places || (radical !== undefined && numbers.size > places)) {
     return numbers;

@@ -24,6 +24,7 @@ export class Radical {
 
   /** Reads `"0-3,7,10-12"`. */
   static parse(text: string, subject: string): Radical {
+    if (typeof text !== "string") throw invalid(`${subject}: its radical is not a string. Write it as in "0-99".`);
     const fault = (cause: string): Error => invalid(`${subject}: radical=${quote(text)} ${cause}`);
     const ranges = text.split(",").map((part) => {
       const [, first, last = first] = RANGE.exec(part) ?? [];

@@ -7,6 +7,7 @@ import { type ClusterTopology, createFabric } from "./cluster-topology.js";
 import { checkName, checkOptions, invalid } from "./faults.js";
 import type { Inventory } from "./inventory.js";
 import type { LinkOptions, LinkRef } from "./links.js";
+import type { Link } from "./resources.js";
 import { quote } from "./spelling.js";
 
 export interface BackboneOptions extends LinkOptions {
@@ -100,7 +101,7 @@ export function addHostLink(inventory: Inventory, zone: Zone, host: string, opti
   if (point.zone !== zone) {
     throw invalid(`${subject}: the ${point.kind} is in zone ${quote(point.zone.name)}. Declare its link there.`);
   }
-  const linksOf = (way: "up" | "down") => {
+  const linksOf = (way: "up" | "down"): Link[] => {
     if (!options[way]) throw invalid(`${subject}: it has no "${way}" link. Name one.`);
     return inventory.links.resolve([options[way]], subject).forward;
   };

@@ -24,7 +24,7 @@ interface Router {
 
 /**
  * Green links join the routers of a chassis, black ones the same router of each chassis in a group, and blue ones the
- * groups. Routes are minimal. Links are numbered as in SimGrid, so that the names are the same.
+ * groups. Links are numbered as in SimGrid, so that the names are the same.
  */
 export class Dragonfly implements Fabric {
   readonly size: number;
@@ -47,21 +47,22 @@ export class Dragonfly implements Fabric {
     if (here.group !== target.group) {
       const exit = this.#gateway(here.group, target.group);
       const entry = this.#gateway(target.group, here.group);
-      links.push(...this.#cross(here, exit, parts), this.#blue(exit, entry, parts), ...this.#limiter(exit, parts));
+      links.push(...this.#cross(here, exit, here.chassis, parts));
+      links.push(this.#blue(exit, entry, parts), ...this.#limiter(exit, parts));
       here = entry;
     }
-    links.push(...this.#cross(here, target, parts), ...this.#limiter(target, parts));
+    // On this last stretch SimGrid takes a green link to end in the group's first chassis, and its times depend on it.
+    links.push(...this.#cross(here, target, 0, parts), ...this.#limiter(target, parts));
     return [...links, this.#local(to, parts).down, ...parts.limiter(to)];
   }
 
-  /** Between two routers of one group. */
-  #cross(from: Router, to: Router, parts: ClusterParts): Link[] {
+  /** Between two routers of one group: a green link, then a black one, each if needed. */
+  #cross(from: Router, to: Router, chassisAfterGreen: number, parts: ClusterParts): Link[] {
     const links: Link[] = [];
     let here = from;
     if (here.blade !== to.blade) {
       links.push(...this.#limiter(here, parts), this.#green(here, to.blade, parts));
-      // SimGrid goes on from the group's first chassis, whichever chassis the green link was in. Its times depend on it.
-      here = { group: here.group, chassis: 0, blade: to.blade };
+      here = { group: here.group, chassis: chassisAfterGreen, blade: to.blade };
     }
     if (here.chassis !== to.chassis) links.push(...this.#limiter(here, parts), this.#black(here, to.chassis, parts));
     return links;
@@ -116,13 +117,20 @@ export class Dragonfly implements Fabric {
   }
 }
 
+interface Pair {
+  readonly low: number;
+  readonly high: number;
+  readonly index: number;
+  readonly way: keyof Duplex;
+}
+
 function pairCount(count: number): number {
   return (count * (count - 1)) / 2;
 }
 
 /** Two of `count` things: their place among all the pairs in order, and the direction from the one to the other. */
-function pairOf(from: number, to: number, count: number) {
+function pairOf(from: number, to: number, count: number): Pair {
   const [low, high] = [Math.min(from, to), Math.max(from, to)];
   const index = pairCount(count) - pairCount(count - low) + (high - low - 1);
-  return { low, high, index, way: from < to ? "up" : "down" } as const;
+  return { low, high, index, way: from < to ? "up" : "down" };
 }

@@ -1,3 +1,4 @@
+import type { Duplex } from "../platform/links.js";
 import type { Link } from "../platform/resources.js";
 import { type ClusterParts, type Fabric, product } from "./cluster-parts.js";
 
@@ -13,7 +14,7 @@ export class Torus implements Fabric {
 
   path(from: number, to: number, parts: ClusterParts): Link[] {
     const links: Link[] = [];
-    const cable = (start: number, end: number) => parts.cable(`${parts.name}_link_from_${start}_to_${end}`);
+    const cable = (start: number, end: number): Duplex => parts.cable(`${parts.name}_link_from_${start}_to_${end}`);
     let here = from;
     let stride = 1;
     for (const length of this.#dimensions) {
