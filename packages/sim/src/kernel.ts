@@ -42,6 +42,7 @@ export class Kernel {
   #order = 0;
   #fired = 0;
   #sliceEnd = 0;
+  #lastBusy = 0;
   #run: { until: number; isOver: () => boolean; resolve: () => void; reject: (error: unknown) => void } | undefined;
 
   constructor(readonly engine: Engine) {}
@@ -74,6 +75,7 @@ export class Kernel {
   run(until: number, isOver: () => boolean): Promise<void> {
     return new Promise((resolve, reject) => {
       this.#run = { until, isOver, resolve, reject };
+      if (this.engine.nextChange() <= this.now) this.engine.advance(this.now);
       setImmediate(this.#startSlice);
     });
   }
@@ -122,16 +124,27 @@ export class Kernel {
         this.#future.remove(first);
         return first;
       }
-      // Asked only once the instant has nothing else left, so that the solver runs once for all its changes.
-      const end = this.engine.nextEnd(this.now);
-      const time = Math.min(end, first?.key ?? Infinity);
-      if (time > until || time === Infinity) {
-        if (until !== Infinity) this.now = Math.max(this.now, until);
-        return undefined;
-      }
-      this.now = time;
-      if (end === time) this.engine.advance(time);
+      if (!this.#advance(first?.key ?? Infinity, until)) return undefined;
     }
+  }
+
+  /** Moves the clock to the next instant at which something happens. Returns false if there is none up to `until`. */
+  #advance(nextEvent: number, until: number): boolean {
+    const { engine } = this;
+    // Asked only once the instant has nothing else left, so that the solver runs once for all its changes.
+    const end = engine.nextEnd(this.now);
+    const change = engine.nextChange();
+    const time = Math.min(end, change, nextEvent);
+    if (time > until || time === Infinity) {
+      if (until !== Infinity) this.now = Math.max(this.now, until);
+      return false;
+    }
+    if (end !== Infinity || time === nextEvent) this.#lastBusy = time;
+    // Profiles can loop for ever. If a whole loop has set nothing in motion, no later one will.
+    else if (nextEvent === Infinity && until === Infinity && change > engine.horizon(this.#lastBusy)) return false;
+    this.now = time;
+    if (end === time || change === time) engine.advance(time);
+    return true;
   }
 
   #shiftPresent(): KernelEvent {

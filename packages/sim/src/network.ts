@@ -10,6 +10,8 @@ const RETRY_SECONDS = 0.1;
 
 /** Who listens where, and who is waiting to connect. Connecting takes no simulated time. */
 export class Network {
+  /** The ends that are open. */
+  readonly sockets = new Set<Socket>();
   readonly #listeners = new Map<string, Incarnation>();
   /** By the address that they wait for. */
   readonly #dials = new Map<string, Set<Dial>>();
@@ -45,17 +47,16 @@ export class Network {
   }
 
   attempt(dial: Dial): void {
-    const { client, endpoint, address } = dial;
+    const { client, address } = dial;
     const server = this.#listeners.get(address);
     if (!server) {
       const exists = client.world.platform.host(dial.host) !== undefined;
-      dial.obstacle = exists ? `nothing listens on ${address}` : `the platform has no host named "${dial.host}"`;
-      this.#dials.set(address, (this.#dials.get(address) ?? new Set<Dial>()).add(dial));
+      this.#park(dial, exists ? `nothing listens on ${address}` : `the platform has no host named "${dial.host}"`);
     } else if (!server.runtime.accepting) {
       dial.obstacle = `${address} accepts no more connections`;
       client.world.kernel.at(dial.event, client.now() + RETRY_SECONDS);
     } else {
-      this.#connect(client, server, endpoint);
+      this.#connect(dial, server);
     }
   }
 
@@ -64,7 +65,20 @@ export class Network {
     if (waiting?.delete(dial) && waiting.size === 0) this.#dials.delete(dial.address);
   }
 
-  #connect(client: Incarnation, server: Incarnation, endpoint: Endpoint): void {
+  /** Something has come between hosts, or has stopped doing so. */
+  review(): void {
+    for (const socket of this.sockets) socket.review();
+    for (const dials of this.#dials.values()) for (const dial of dials) dial.retry();
+    this.#dials.clear();
+  }
+
+  #park(dial: Dial, obstacle: string): void {
+    dial.obstacle = obstacle;
+    this.#dials.set(dial.address, (this.#dials.get(dial.address) ?? new Set<Dial>()).add(dial));
+  }
+
+  #connect(dial: Dial, server: Incarnation): void {
+    const { client, endpoint } = dial;
     const [near, far] = Socket.pair(client, server, ++this.#connections);
     try {
       near.outgoing.resolvePath();
@@ -72,6 +86,8 @@ export class Network {
       if (!(error instanceof GrasError)) throw error;
       return endpoint.closed(error);
     }
+    if (near.outgoing.cut) return this.#park(dial, "a link on its route is off");
+    this.sockets.add(near).add(far);
     far.endpoint = server.runtime.accept(far);
     near.endpoint = endpoint;
     endpoint.opened(near);

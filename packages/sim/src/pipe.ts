@@ -1,4 +1,4 @@
-import { FRAME_HEADER_BYTES, type Frame, FrameKind, List } from "#core";
+import { FRAME_HEADER_BYTES, type Frame, FrameKind, GrasError, List } from "#core";
 import type { Activity, ActivityListener, Path } from "#model";
 import type { Kernel, KernelEvent, Owner } from "./kernel.js";
 import type { Socket } from "./socket.js";
@@ -16,6 +16,7 @@ interface Parcel {
 }
 
 const FREE = -1;
+export const LINK_OFF = "a link on its route went off";
 
 function realBytes(frame: Frame): number {
   return FRAME_HEADER_BYTES + frame.body.length;
@@ -58,6 +59,17 @@ export class Pipe implements KernelEvent, ActivityListener {
     return (this.#path ??= this.kernel.engine.path(this.from.owner.host, this.to.owner.host));
   }
 
+  /** Whether a link of its route is off. A direction that has never been used has no route yet. */
+  get cut(): boolean {
+    return this.#path !== undefined && !this.kernel.engine.isUp(this.#path);
+  }
+
+  /** Whether it is using its links. */
+  get busy(): boolean {
+    return this.#current !== undefined || this.#bodies?.head !== undefined || this.backlogBytes > 0;
+  }
+
+  /** Like `fetch`, throws if the data has no way to go. */
   write(frame: Frame): void {
     const { kind } = frame;
     if (this.#broken || !this.to.open) return;
@@ -129,6 +141,7 @@ export class Pipe implements KernelEvent, ActivityListener {
 
   #parcel(frame: Frame, fetched: Parcel["fetched"]): Parcel {
     const readyAt = this.kernel.now + this.kernel.engine.delay(this.resolvePath());
+    if (this.cut) throw new GrasError("CONNECTION_LOST", LINK_OFF);
     return { frame, fetched, readyAt, bytes: frame.simulatedBytes ?? realBytes(frame) };
   }
 

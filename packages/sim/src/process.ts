@@ -55,7 +55,11 @@ export class Process<Result = unknown> implements SimProcess<Result> {
   readonly limits: Limits;
   readonly daemon: boolean;
   readonly #args: readonly string[];
+  readonly #restart: boolean;
   #lives = 0;
+  #awaited = false;
+  /** It went down with its host, and starts again with it. */
+  #dormant = false;
   #startEvent: KernelEvent | undefined;
   #killEvent: KernelEvent | undefined = undefined;
 
@@ -74,11 +78,12 @@ export class Process<Result = unknown> implements SimProcess<Result> {
     this.props = options.props ? Object.freeze({ ...options.props }) : NO_PROPS;
     this.limits = resolveLimits(options.limits, world.limits);
     this.daemon = options.daemon ?? false;
+    this.#restart = options.restart ?? false;
 
     const { kernel } = world;
     if (killTime !== Infinity) kernel.at((this.#killEvent = kernelEvent(undefined, () => this.kill())), killTime);
     kernel.at((this.#startEvent = kernelEvent(undefined, () => this.#start())), startTime);
-    if (!this.daemon) world.awaited++;
+    this.#setAwaited(true);
   }
 
   get host(): string {
@@ -90,12 +95,37 @@ export class Process<Result = unknown> implements SimProcess<Result> {
   }
 
   kill(): void {
-    if (this.state !== "scheduled" && this.state !== "running") return;
+    if (this.state !== "scheduled" && this.state !== "running" && !this.#dormant) return;
     this.incarnation?.runtime.kill();
     this.#end("killed");
   }
 
+  /** Whatever it was doing, it dies. One that is yet to start finds out when its time comes. */
+  hostWentOff(): void {
+    if (this.state !== "running") return;
+    this.incarnation?.runtime.kill();
+    this.#goDown("was killed: its host went off");
+  }
+
+  hostCameBack(): void {
+    if (!this.#dormant) return;
+    this.#dormant = false;
+    this.state = "scheduled";
+    this.#setAwaited(true);
+    this.world.kernel.at((this.#startEvent = kernelEvent(undefined, () => this.#start())), 0);
+  }
+
+  #goDown(what: string): void {
+    const { log, kernel, power } = this.world;
+    log.logger(this.host, this.role, () => kernel.now).warn(what);
+    if (!this.#restart) return this.#end("killed");
+    this.#bury("killed");
+    this.#dormant = true;
+    this.#setAwaited(power.comesBack(this.machine));
+  }
+
   #start(): void {
+    if (!this.world.power.isOn(this.machine)) return this.#goDown("did not start: its host is off");
     const incarnation = (this.incarnation = new Incarnation(this, this.#lives++));
     this.#startEvent = undefined;
     this.state = "running";
@@ -124,10 +154,21 @@ export class Process<Result = unknown> implements SimProcess<Result> {
   }
 
   #end(state: SimProcess["state"]): void {
+    this.#bury(state);
+    this.#dormant = false;
+    for (const event of [this.#startEvent, this.#killEvent]) if (event) this.world.kernel.at(event, Infinity);
+    this.#setAwaited(false);
+  }
+
+  #bury(state: SimProcess["state"]): void {
     this.state = state;
     this.incarnation?.freePorts();
     this.incarnation = undefined;
-    for (const event of [this.#startEvent, this.#killEvent]) if (event) this.world.kernel.at(event, Infinity);
-    if (!this.daemon) this.world.awaited--;
+  }
+
+  #setAwaited(awaited: boolean): void {
+    if (this.daemon || awaited === this.#awaited) return;
+    this.#awaited = awaited;
+    this.world.awaited += awaited ? 1 : -1;
   }
 }

@@ -1,3 +1,3 @@
-export { type Platform, loadDeployment, loadPlatform } from "#model";
+export { type Platform, PlatformBuilder, loadDeployment, loadPlatform } from "#model";
 export type { SimProcess, SpawnOptions } from "./process.js";
 export { type RunOptions, Simulation, type SimulationOptions } from "./simulation.js";

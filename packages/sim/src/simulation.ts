@@ -19,6 +19,7 @@ import { Engine, type Host, Platform, defaultPlatform, resolveConfig } from "#mo
 import { Kernel } from "./kernel.js";
 import { LogBook } from "./log-book.js";
 import { Network } from "./network.js";
+import { Power } from "./power.js";
 import { Process, type SimProcess, type SpawnOptions } from "./process.js";
 import { describeProcesses } from "./report.js";
 import type { World } from "./world.js";
@@ -60,11 +61,19 @@ export class Simulation {
       throw invalid("platform", "a platform, as from await loadPlatform(file)", platform);
     checkSeed(seed);
     this.#logBook = new LogBook(options.log);
+    const network = new Network();
+    const engine = new Engine(platform, resolveConfig(platform.config, options.config ?? {}), {
+      hostSwitched: (host, on) => kernel.post(undefined, () => power.switched(host, on)),
+      linkSwitched: () => kernel.post(undefined, () => network.review()),
+    });
+    const kernel = new Kernel(engine);
+    const power = new Power(engine, this.#processes);
     this.#world = {
       platform,
       seed,
-      kernel: new Kernel(new Engine(platform, resolveConfig(platform.config, options.config ?? {}))),
-      network: new Network(),
+      kernel,
+      network,
+      power,
       log: new LogSink(this.#logBook.write, options.logLevel),
       limits: resolveLimits(options.limits),
       exposeStacks: options.exposeStacks ?? false,

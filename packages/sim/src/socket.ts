@@ -1,6 +1,7 @@
 import { type Connection, type Endpoint, type Frame, GrasError, type Greeting } from "#core";
 import type { Incarnation } from "./incarnation.js";
-import { Pipe } from "./pipe.js";
+import { type KernelEvent, kernelEvent } from "./kernel.js";
+import { LINK_OFF, Pipe } from "./pipe.js";
 
 /** One end of a simulated connection. */
 export class Socket implements Connection {
@@ -9,6 +10,8 @@ export class Socket implements Connection {
   other!: Socket;
   outgoing!: Pipe;
   #wasCongested = false;
+  /** Set while it hears nothing from the other end. */
+  #watchdog: KernelEvent | undefined = undefined;
 
   private constructor(
     readonly owner: Incarnation,
@@ -42,7 +45,7 @@ export class Socket implements Connection {
     try {
       this.outgoing.write(frame);
     } catch (error) {
-      if (!(error instanceof GrasError && error.code === "NO_ROUTE")) throw error;
+      if (!(error instanceof GrasError)) throw error;
       return this.break(error.message);
     }
     this.#wasCongested ||= this.backlogBytes >= this.owner.runtime.limits.queueBytes;
@@ -52,21 +55,21 @@ export class Socket implements Connection {
     try {
       this.other.outgoing.fetch(frame, done);
     } catch (error) {
-      if (!(error instanceof GrasError && error.code === "NO_ROUTE")) throw error;
+      if (!(error instanceof GrasError)) throw error;
       this.break(error.message);
       this.other.outgoing.fetch(frame, done);
     }
   }
 
   close(): void {
-    this.endpoint = undefined;
+    this.#deafen();
     this.outgoing.end();
     // A living process may still ask for the body of a `deliver` that was announced before it closed.
     if (this.owner.runtime.ended) this.other.outgoing.break();
   }
 
   abort(): void {
-    this.endpoint = undefined;
+    this.#deafen();
     this.break("the peer dropped the connection");
   }
 
@@ -76,6 +79,13 @@ export class Socket implements Connection {
       socket.outgoing.break();
       if (socket.open) this.owner.world.kernel.post(socket.owner, () => socket.#lost(why));
     }
+  }
+
+  /** The network has changed. A cut breaks a transfer at once, and an idle connection when its heartbeats are missed. */
+  review(): void {
+    const pipes = [this.outgoing, this.other.outgoing];
+    if (pipes.some((pipe) => pipe.cut && pipe.busy)) this.break(LINK_OFF);
+    else this.#watch(pipes.some((pipe) => pipe.cut));
   }
 
   received(frame: Frame): void {
@@ -93,7 +103,25 @@ export class Socket implements Connection {
 
   #lost(message: string): void {
     const { endpoint } = this;
-    this.endpoint = undefined;
+    this.#deafen();
     endpoint?.closed({ code: "CONNECTION_LOST", message });
+  }
+
+  #deafen(): void {
+    this.endpoint = undefined;
+    this.#watch(false);
+    this.owner.world.network.sockets.delete(this);
+  }
+
+  #watch(silent: boolean): void {
+    const { kernel } = this.owner.world;
+    if (!silent) {
+      if (this.#watchdog) kernel.at(this.#watchdog, Infinity);
+      this.#watchdog = undefined;
+    } else if (!this.#watchdog) {
+      const { silence } = this.owner.runtime.limits;
+      this.#watchdog = kernelEvent(this.owner, () => this.break(`the peer was silent for ${silence} s`));
+      kernel.at(this.#watchdog, kernel.now + silence);
+    }
   }
 }
