@@ -25,15 +25,15 @@ export function readPeer(element: XmlElement, zone: ZoneBuilder): void {
   });
 }
 
-/** Places a `<host>` or `<router>` of a Vivaldi zone, once it is declared. */
-export function readCoordinates(element: XmlElement, zone: ZoneBuilder): void {
+/** Places a `<host>` or `<router>`, once it is declared. */
+export function readCoordinates(element: XmlElement, zone: ZoneBuilder, required: boolean): void {
   const [id = "", text] = ["id", "coordinates"].map((wanted) =>
     element.attributes.find(([name]) => name.toLowerCase() === wanted)?.[1].trim(),
   );
-  if (!text) {
+  if (text) zone.coordinates(id, toCoordinates(element, text));
+  else if (required) {
     throw element.fault(`<${element.tag}> is in a Vivaldi zone and has no coordinates. Add coordinates="x y height".`);
   }
-  zone.coordinates(id, toCoordinates(element, text));
 }
 
 function toCoordinates(element: XmlElement, text: string): Coordinates {

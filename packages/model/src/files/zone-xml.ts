@@ -78,7 +78,7 @@ function readContent(element: XmlElement, routing: RoutingKind, zone: ZoneBuilde
         zone.zone(name, options, (inner) => readContent(child, options.routing, inner, references));
       }
       DECLARATIONS.get(child.name)?.(child, zone);
-      if (routing === "Vivaldi" && ["host", "router"].includes(child.name)) readCoordinates(child, zone);
+      if (child.name === "host" || child.name === "router") readCoordinates(child, zone, routing === "Vivaldi");
     });
   }
 }

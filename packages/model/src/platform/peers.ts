@@ -1,3 +1,4 @@
+import { lineage } from "../routing/resolve.js";
 import type { Point, Zone } from "../routing/routing.js";
 import { type Coordinates, VivaldiRouting } from "../routing/vivaldi.js";
 import { invalid } from "./faults.js";
@@ -33,7 +34,9 @@ export function place(point: Point, coordinates: Coordinates): void {
   if (!Array.isArray(given) || given.length !== 3 || !given.every(Number.isFinite)) {
     throw invalid(`${subject}: its coordinates are not three numbers. Give x, y and a height, in milliseconds.`);
   }
-  vivaldiOf(point.zone, subject).place(point, [...coordinates]);
+  for (const outer of lineage(point)) {
+    if (outer.zone.routing instanceof VivaldiRouting) outer.zone.routing.place(outer, point, [...coordinates]);
+  }
 }
 
 function vivaldiOf(zone: Zone, subject: string): VivaldiRouting {

@@ -93,7 +93,7 @@ export class ZoneBuilder {
     return this;
   }
 
-  /** Places a host or router of a Vivaldi zone. */
+  /** Places a host or router of a Vivaldi zone. A zone inside one is where its router named `router_<zone>` is. */
   coordinates(name: string, coordinates: Coordinates): this {
     this.#inventory.checkOpen();
     place(this.#inventory.point(name, "coordinates"), coordinates);

@@ -1,4 +1,4 @@
-import { invalid, unsupported } from "../platform/faults.js";
+import { invalid } from "../platform/faults.js";
 import type { Duplex } from "../platform/links.js";
 import { quote } from "../platform/spelling.js";
 import type { Leg, Point, Routing } from "./routing.js";
@@ -6,18 +6,19 @@ import type { Leg, Point, Routing } from "./routing.js";
 /** Milliseconds: a place on a plane, and the delay between the point and that plane. */
 export type Coordinates = readonly [x: number, y: number, height: number];
 
+interface Place {
+  readonly at: Point;
+  readonly coordinates: Coordinates;
+}
+
 /** Latency is the distance between coordinates. Only a peer's own links limit bandwidth. */
 export class VivaldiRouting implements Routing {
-  readonly #coordinates = new Map<Point, Coordinates>();
+  readonly #places = new Map<Point, Place>();
   readonly #access = new Map<Point, Duplex>();
 
-  admit({ kind, name }: Point): void {
-    if (kind !== "zone") return;
-    throw unsupported(`zone ${quote(name)}: a zone inside a Vivaldi zone`, "Put the two side by side, in a Full zone.");
-  }
-
-  place(point: Point, coordinates: Coordinates): void {
-    this.#coordinates.set(point, coordinates);
+  /** @param point Of this zone: `placed` itself, or a zone around it, which is where its `router_<zone>` is. */
+  place(point: Point, placed: Point, coordinates: Coordinates): void {
+    if (placed === point || placed.name === gatewayName(point)) this.#places.set(point, { at: placed, coordinates });
   }
 
   attach(point: Point, access: Duplex): void {
@@ -25,19 +26,31 @@ export class VivaldiRouting implements Routing {
   }
 
   find(from: Point, to: Point): Leg {
-    const [[x1, y1, height1], [x2, y2, height2]] = [this.#placeOf(from), this.#placeOf(to)];
-    // Not Math.hypot, whose last digit may differ between engines.
-    const plane = Math.sqrt((x1 - x2) * (x1 - x2) + (y1 - y2) * (y1 - y2));
-    const links = [this.#access.get(from)?.up, this.#access.get(to)?.down].filter((link) => link !== undefined);
-    return { links, distance: (plane + Math.abs(height1) + Math.abs(height2)) / 1000 };
+    const [source, target] = [this.#placeOf(from), this.#placeOf(to)];
+    return {
+      links: [this.#access.get(from)?.up, this.#access.get(to)?.down].filter((link) => link !== undefined),
+      distance: secondsBetween(source.coordinates, target.coordinates),
+      gateways: from.kind === "zone" || to.kind === "zone" ? { from: source.at, to: target.at } : undefined,
+    };
   }
 
-  #placeOf(point: Point): Coordinates {
-    const coordinates = this.#coordinates.get(point);
-    if (coordinates) return coordinates;
+  #placeOf(point: Point): Place {
+    const place = this.#places.get(point);
+    if (place) return place;
+    const holder = point.kind === "zone" ? `a router named ${quote(gatewayName(point))}, with ` : "";
     throw invalid(
       `${point.kind} ${quote(point.name)} has no coordinates, which Vivaldi zone ${quote(point.zone.name)} needs. ` +
-        "Give it x, y and a height, in milliseconds.",
+        `Give it ${holder}x, y and a height in milliseconds.`,
     );
   }
+}
+
+function gatewayName(zone: Point): string {
+  return `router_${zone.name}`;
+}
+
+function secondsBetween([x1, y1, height1]: Coordinates, [x2, y2, height2]: Coordinates): number {
+  // Not Math.hypot, whose last digit may differ between engines.
+  const plane = Math.sqrt((x1 - x2) * (x1 - x2) + (y1 - y2) * (y1 - y2));
+  return (plane + Math.abs(height1) + Math.abs(height2)) / 1000;
 }
