@@ -1,28 +1,35 @@
 import { resolveConfig } from "../config.js";
 import type { Platform } from "../platform/platform.js";
 import { quote } from "../platform/spelling.js";
+import { loadProfileFiles } from "../profiles/profile-files.js";
+import { PlatformSource } from "../profiles/profile-xml.js";
+import type { Profile } from "../profiles/profile.js";
 import { checkRoot, readProp } from "./document.js";
 import type { XmlElement } from "./element.js";
-import type { SourceFile } from "./source.js";
 import { acceptText, pathOf, readText } from "./text.js";
 import { parseXml } from "./xml.js";
 import { OUTERMOST, readOutermost } from "./zone-xml.js";
 
-const UNSUPPORTED = ["trace", "trace_connect", "include", "random"];
+const UNSUPPORTED = ["include", "random"];
 
-/** Reads a SimGrid platform file of version 3, 4 or 4.1. */
+/** Reads a SimGrid platform file of version 3, 4 or 4.1, and the profile files that it names. */
 export async function loadPlatform(path: string | URL): Promise<Platform> {
-  const file: SourceFile = { name: pathOf(path), code: "INVALID_PLATFORM" };
-  return readPlatform(parseXml(await readText(file), file));
+  const file = new PlatformSource(pathOf(path));
+  const root = parseXml(await readText(file), file);
+  const config = readHead(root);
+  const searchPath = Object.entries(config).find(([name]) => name.toLowerCase() === "path")?.[1];
+  return readBody(root, file, config, await loadProfileFiles(root, searchPath));
 }
 
-/** As `loadPlatform`, from the file's text. Errors start with `fileName`. */
+/** As `loadPlatform`, from the file's text. Errors start with `fileName`. It reads no profile files. */
 export function parsePlatform(text: string, fileName = "<platform>"): Platform {
-  const file: SourceFile = { name: fileName, code: "INVALID_PLATFORM" };
-  return readPlatform(parseXml(acceptText(text, file), file));
+  const file = new PlatformSource(fileName);
+  const root = parseXml(acceptText(text, file), file);
+  return readBody(root, file, readHead(root), new Map());
 }
 
-function readPlatform(root: XmlElement): Platform {
+/** Checks that the document is a platform, and returns its options. */
+function readHead(root: XmlElement): Record<string, string> {
   for (const child of root.children) {
     if (child.name === "actor" || child.name === "process") {
       throw child.fault(
@@ -32,12 +39,22 @@ function readPlatform(root: XmlElement): Platform {
     if (UNSUPPORTED.includes(child.name))
       throw child.unsupported(`<${child.tag}>`, "Describe the platform without it.");
   }
-  checkRoot(root, [...OUTERMOST, "config", "prop"]);
-  const config = readConfig(root);
+  checkRoot(root, [...OUTERMOST, "config", "prop", "trace", "trace_connect"]);
+  return readConfig(root);
+}
+
+function readBody(
+  root: XmlElement,
+  file: PlatformSource,
+  config: Record<string, string>,
+  profileFiles: ReadonlyMap<string, Profile>,
+): Platform {
+  file.gather(root, profileFiles);
   const [zone, extra] = root.children.filter((child) => OUTERMOST.includes(child.name));
   if (!zone) throw root.fault(`the platform has no zone. Put its hosts in <zone id="world" routing="Full">.`);
   if (extra) throw extra.fault("the platform has a second outermost zone. Put everything in one.");
   const builder = readOutermost(zone);
+  file.checkAllTaken();
   return builder.config(config).build();
 }
 

@@ -1,6 +1,8 @@
+import type { HostProfileOptions } from "../platform/hosts.js";
 import type { Sharing } from "../platform/links.js";
 import { quote } from "../platform/spelling.js";
 import type { ZoneBuilder } from "../platform/zone-builder.js";
+import { profileOf } from "../profiles/profile-xml.js";
 import { readProps } from "./document.js";
 import type { XmlElement } from "./element.js";
 
@@ -18,23 +20,35 @@ const SHARINGS: Readonly<Record<string, Sharing>> = {
 
 // Disks change no time, and coordinates count only in a Vivaldi zone.
 export function readHost(element: XmlElement, zone: ZoneBuilder): void {
-  const { id, speed, core, pstate, availability, state } = element.read({
+  const written = element.read({
     required: ["id", "speed"],
-    optional: ["core", "pstate", "coordinates", "availability", "state"],
+    optional: ["core", "pstate", "coordinates", "availability", "state", "speed_file", "state_file"],
     renamed: RENAMED_HOST_ATTRIBUTES,
-    unsupported: ["speed_file", "state_file"],
     children: ["prop", "disk", "mount"],
   });
+  const { id, speed, core, pstate, availability } = written;
   if (availability !== undefined && Number(availability) !== 1) {
     throw element.unsupported(`availability=${quote(availability)}`, "Scale the host's speed instead.");
   }
-  checkOn(element, state);
   zone.host(id, {
     speed,
     cores: element.integer("core", core ?? "1"),
     pstate: element.integer("pstate", pstate ?? "0"),
     props: readProps(element),
+    ...readHostProfiles(element, written),
   });
+}
+
+/** The profiles of a `<host>` or a `<peer>`, from its attributes and from any `<trace_connect>` that names it. */
+export function readHostProfiles(
+  element: XmlElement,
+  { id, state, speed_file, state_file }: { id: string; state?: string; speed_file?: string; state_file?: string },
+): HostProfileOptions {
+  return {
+    on: readOn(element, state),
+    speedProfile: profileOf(element, "host speed", id, speed_file),
+    stateProfile: profileOf(element, "host state", id, state_file),
+  };
 }
 
 export function readRouter(element: XmlElement, zone: ZoneBuilder): void {
@@ -42,14 +56,20 @@ export function readRouter(element: XmlElement, zone: ZoneBuilder): void {
 }
 
 export function readLink(element: XmlElement, zone: ZoneBuilder): void {
-  const { id, bandwidth, latency, sharing_policy, state } = element.read({
+  const { id, bandwidth, latency, sharing_policy, state, bandwidth_file, latency_file, state_file } = element.read({
     required: ["id", "bandwidth"],
-    optional: ["latency", "sharing_policy", "state"],
-    unsupported: ["bandwidth_file", "latency_file", "state_file"],
+    optional: ["latency", "sharing_policy", "state", "bandwidth_file", "latency_file", "state_file"],
     children: ["prop"],
   });
-  checkOn(element, state);
-  zone.link(id, { bandwidth, latency, sharing: readSharing(element, "sharing_policy", sharing_policy ?? "SHARED") });
+  zone.link(id, {
+    bandwidth,
+    latency,
+    sharing: readSharing(element, "sharing_policy", sharing_policy ?? "SHARED"),
+    on: readOn(element, state),
+    bandwidthProfile: profileOf(element, "link bandwidth", id, bandwidth_file),
+    latencyProfile: profileOf(element, "link latency", id, latency_file),
+    stateProfile: profileOf(element, "link state", id, state_file),
+  });
 }
 
 export function readSharing(element: XmlElement, attribute: string, word: string): Sharing {
@@ -57,8 +77,6 @@ export function readSharing(element: XmlElement, attribute: string, word: string
   return element.keyword(attribute, word, SHARINGS);
 }
 
-function checkOn(element: XmlElement, state = "ON"): void {
-  if (!element.keyword("state", state, { ON: true, OFF: false })) {
-    throw element.unsupported(`state="OFF"`, `Remove the attribute, or the ${element.name}.`);
-  }
+function readOn(element: XmlElement, state = "ON"): boolean {
+  return element.keyword("state", state, { ON: true, OFF: false });
 }

@@ -40,7 +40,7 @@ const REFERENCES = new Map<string, Reader>([
 /** These change no time. */
 const IGNORED = ["prop", "storage", "storage_type"];
 
-const UNSUPPORTED = ["trace", "trace_connect", "include"];
+const UNSUPPORTED = ["include"];
 
 const CHILDREN = [...ZONES, ...DECLARATIONS.keys(), ...REFERENCES.keys(), ...IGNORED, ...UNSUPPORTED];
 

@@ -1,7 +1,9 @@
 import { checkOptions, invalid } from "../platform/faults.js";
 import { type Quantity, TIME, toAmount } from "../platform/units.js";
 
-export const MAX_PROFILE_POINTS = 1_000_000;
+const MAX_PROFILE_POINTS = 1_000_000;
+/** Of a time or a value. It keeps their products finite. */
+const MAX_AMOUNT = 1e30;
 /** A simulation stops at every point, so a shorter loop would keep it from getting anywhere. */
 const MIN_PERIOD_SECONDS = 1e-6;
 
@@ -50,6 +52,7 @@ export function appendPoint(points: ProfilePoint[], point: ProfilePoint, subject
   if (point[0] < before) {
     throw invalid(`${subject} goes back in time, from ${before} s to ${point[0]} s. Sort its points by time.`);
   }
+  if (Math.max(...point) > MAX_AMOUNT) throw invalid(`${subject} has a number over ${MAX_AMOUNT}. Make it smaller.`);
   if (points.push(point) > MAX_PROFILE_POINTS) {
     throw invalid(`${subject} has more than ${MAX_PROFILE_POINTS} points. Thin it out, or make it loop.`);
   }
