@@ -63,11 +63,12 @@ export class Simulation {
     this.#logBook = new LogBook(options.log);
     const network = new Network();
     const engine = new Engine(platform, resolveConfig(platform.config, options.config ?? {}), {
+      now: () => kernel.now,
       hostSwitched: (host, on) => kernel.post(undefined, () => power.switched(host, on)),
       linkSwitched: () => kernel.post(undefined, () => network.review()),
     });
-    const kernel = new Kernel(engine);
-    const power = new Power(engine, this.#processes);
+    const kernel: Kernel = new Kernel(engine);
+    const power: Power = new Power(engine, this.#processes);
     this.#world = {
       platform,
       seed,
