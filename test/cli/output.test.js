@@ -9,7 +9,7 @@ describe("output", () => {
   it("has a version, and help for each command", async () => {
     const { version } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
     expect(await gras("--version")).to.include({ code: 0, stdout: `${version}\n` });
-    for (const command of ["sim", "run", "node"]) {
+    for (const command of ["sim", "run", "node", "platform"]) {
       const { code, stdout } = await gras(command, "--help");
       expect(stdout).to.include(`Usage: gras ${command}`).and.include("Examples:").and.include("Exit codes");
       expect(code).to.equal(0);

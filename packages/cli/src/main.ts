@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { addNodeCommand } from "./commands/node.js";
+import { addPlatformCommand } from "./commands/platform.js";
 import { addRunCommand } from "./commands/run.js";
 import { addSimCommand } from "./commands/sim.js";
 import { BAD_INPUT, DONE, exitWith } from "./failure.js";
@@ -43,5 +44,6 @@ function createProgram(): Command {
   addSimCommand(program);
   addRunCommand(program);
   addNodeCommand(program);
+  addPlatformCommand(program);
   return program;
 }

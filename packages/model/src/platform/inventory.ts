@@ -1,10 +1,12 @@
+import { FabricRouting } from "../routing/cluster-fabric.js";
 import { FullRouting } from "../routing/full.js";
+import { NoRouting } from "../routing/none.js";
 import { type Gap, lineage, resolveRoute } from "../routing/resolve.js";
 import type { Point, Routing, Zone } from "../routing/routing.js";
 import { checkName, invalid } from "./faults.js";
 import { MAX_HOSTS, MAX_ZONE_DEPTH } from "./limits.js";
-import { LinkTable } from "./links.js";
-import type { Topology } from "./platform.js";
+import { type Duplex, type LinkOptions, LinkTable } from "./links.js";
+import type { Census, Topology } from "./platform.js";
 import type { Host, Route } from "./resources.js";
 import { quote, suggest } from "./spelling.js";
 
@@ -13,11 +15,27 @@ export function checkHostCount(count: number): void {
   if (count > MAX_HOSTS) throw invalid(`the platform has more than ${MAX_HOSTS} hosts. Make it smaller.`);
 }
 
+class CountedLinks extends LinkTable {
+  count = 0;
+
+  override add(name: string, options: LinkOptions): Duplex {
+    const duplex = super.add(name, options);
+    this.count++;
+    return duplex;
+  }
+}
+
+function kindOf(routing: Routing): string {
+  if (routing instanceof FabricRouting) return "Cluster";
+  return routing instanceof NoRouting ? "None" : routing.constructor.name.replace(/Routing$/, "");
+}
+
 /** Everything that a platform declares. Names are global, whichever zone declares them. */
 export class Inventory implements Topology {
-  readonly links = new LinkTable();
+  readonly links = new CountedLinks();
   readonly #points = new Map<string, Point>();
   readonly #hosts = new Map<string, Host>();
+  readonly #routings: Routing[] = [];
   #sealed = false;
 
   seal(): void {
@@ -32,6 +50,7 @@ export class Inventory implements Topology {
   addZone(parent: Zone | undefined, name: string, routing: Routing, line?: number): Zone {
     checkName("zone", name);
     const zone = { name, routing, line, bypasses: new FullRouting() };
+    this.#routings.push(routing);
     if (!parent) return zone;
     const point: Point = { name, kind: "zone", zone: parent };
     if (lineage(point).length >= MAX_ZONE_DEPTH) {
@@ -69,6 +88,18 @@ export class Inventory implements Topology {
 
   hostNames(): Iterable<string> {
     return this.#hosts.keys();
+  }
+
+  /** @internal */
+  census(): Census {
+    const zones: Record<string, number> = {};
+    for (const kind of this.#routings.map(kindOf)) zones[kind] = (zones[kind] ?? 0) + 1;
+    let [routers, clusterHosts] = [0, 0];
+    for (const point of this.#points.values()) {
+      if (point.kind === "router") routers++;
+      else if ("access" in point || point.zone.routing instanceof FabricRouting) clusterHosts++;
+    }
+    return { routers, links: this.links.count, clusterHosts, zones };
   }
 
   route(from: Host, to: Host): Route | Gap | undefined {

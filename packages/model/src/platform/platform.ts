@@ -4,11 +4,24 @@ import { MAX_CACHED_ROUTES } from "./limits.js";
 import type { Host, Route } from "./resources.js";
 import { quote } from "./spelling.js";
 
+/** @internal */
+export interface Census {
+  readonly routers: number;
+  /** Those declared one by one. A split-duplex link counts once. */
+  readonly links: number;
+  /** The hosts of clusters and cabinets, whose links are made only when a route needs them. */
+  readonly clusterHosts: number;
+  /** How many zones have each kind of routing. */
+  readonly zones: Readonly<Record<string, number>>;
+}
+
 /** What a platform is made from: declared hosts and zones, or the default LAN. */
 export interface Topology {
   host(name: string): Host | undefined;
   hostNames(): Iterable<string>;
   route(from: Host, to: Host): Route | Gap | undefined;
+  /** @internal */
+  census?(): Census;
 }
 
 /** Hosts and the network between them. It holds nothing of a run, so simulations can share one. */
@@ -32,6 +45,11 @@ export class Platform {
 
   hostNames(): Iterable<string> {
     return this.#topology.hostNames();
+  }
+
+  /** @internal For `gras platform`. The default LAN declares nothing. */
+  census(): Census {
+    return this.#topology.census?.() ?? { routers: 0, links: 0, clusterHosts: 0, zones: {} };
   }
 
   /** Throws `NO_ROUTE` if there is none. A host with no route to itself uses the loopback. */
