@@ -154,6 +154,12 @@ describe("zones in a file", () => {
     expect(path(file(over("bypassASroute", "A", "B", "a", "b"), "AS"), "a", "b")).to.include(" l ");
   });
 
+  it("gives a peer its profile", () => {
+    const trace = `<trace id="t" periodicity="2">1 0.5</trace><trace_connect kind="SPEED" trace="t" element="p"/>`;
+    const profiled = file(zone("Vivaldi", peer("1 2 3") + trace)).host("p");
+    expect(profiled).not.to.deep.equal(file(zone("Vivaldi", peer("1 2 3"))).host("p"));
+  });
+
   it("may have a cluster as its outermost element", () => {
     const cluster = `<cluster id="c" prefix="n" suffix="" radical="1-2" speed="1" bw="1" lat="0"/>`;
     const platform = parsePlatform(`<platform version="4.1">${cluster}</platform>`);

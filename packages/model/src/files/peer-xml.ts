@@ -2,6 +2,7 @@ import { quote } from "../platform/spelling.js";
 import type { ZoneBuilder } from "../platform/zone-builder.js";
 import type { Coordinates } from "../routing/vivaldi.js";
 import type { XmlElement } from "./element.js";
+import { readHostProfiles } from "./resource-xml.js";
 
 const RENAMED = new Map([
   ["power", "speed"],
@@ -13,8 +14,7 @@ const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 export function readPeer(element: XmlElement, zone: ZoneBuilder): void {
   const written = element.read({
     required: ["id", "speed", "bw_in", "bw_out", "coordinates"],
-    optional: ["lat"],
-    unsupported: ["speed_file", "state_file"],
+    optional: ["lat", "speed_file", "state_file"],
     renamed: RENAMED,
   });
   zone.peer(written.id, {
@@ -22,6 +22,7 @@ export function readPeer(element: XmlElement, zone: ZoneBuilder): void {
     bandwidthIn: written.bw_in,
     bandwidthOut: written.bw_out,
     coordinates: toCoordinates(element, written.coordinates),
+    ...readHostProfiles(element, written),
   });
 }
 
