@@ -5,9 +5,7 @@ import { checkCase } from "./run-case.js";
 const folder = join(import.meta.dirname, "fixtures");
 
 describe("SimGrid 3.32's answers", () => {
-  for (const name of readdirSync(folder).filter((file) =>
-    /^(full-.*|cm02|no-crosstraffic|small-window)\.json$/.test(file),
-  )) {
+  for (const name of readdirSync(folder).filter((file) => file.endsWith(".json"))) {
     it(name, () => checkCase(join(folder, name)));
   }
 });

@@ -1,5 +1,5 @@
 import { readFile } from "node:fs/promises";
-import { dirname, resolve } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import { expect } from "chai";
 import { message, t } from "gras-ts";
 import { Simulation, loadPlatform } from "gras-ts/sim";
@@ -35,8 +35,15 @@ export async function endsOf(platform, { config, activities }) {
   return processes.map(({ result }) => result ?? null);
 }
 
+/**
+ * Ends that SimGrid's default, lazy solver gets wrong, by case and activity (see "Differences from SimGrid" in
+ * docs/platforms.md). These are SimGrid's own answers with `network/optim:Full`.
+ */
+const CORRECTED = { "dragonfly.json": { 6: 0.105595941753, 16: 0.00448335951969, 19: 0.043936321134 } };
+
 export async function checkCase(file) {
   const theCase = JSON.parse(await readFile(file, "utf8"));
+  for (const [index, end] of Object.entries(CORRECTED[basename(file)] ?? {})) theCase.activities[index].end = end;
   const ends = await endsOf(await loadPlatform(resolve(dirname(file), theCase.platform)), theCase);
   expect(ends).to.have.length.above(0);
   for (const [index, activity] of theCase.activities.entries()) {

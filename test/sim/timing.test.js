@@ -1,7 +1,6 @@
 import { expect } from "chai";
 import { message, t } from "gras-ts";
-import { Simulation } from "gras-ts/sim";
-import { PlatformBuilder } from "#model";
+import { PlatformBuilder, Simulation } from "gras-ts/sim";
 
 const Item = message("item", t.int32);
 const Blob = message("blob", t.bytes);
@@ -40,6 +39,17 @@ async function handled(node, count) {
 }
 
 describe("simulated time", () => {
+  it("is that of the docs' worked transfer, between any two hosts of a mesh", async () => {
+    const platform = new PlatformBuilder().mesh(["a", "b", "c"], { bandwidth: "10MBps", latency: "10ms" }).build();
+    for (const [from, to] of ["ab", "ca", "bc"]) {
+      const sim = new Simulation({ platform });
+      sim.spawn(from, (node) => node.deliver(`${to}:1`, Item, 0, { simulatedBytes: 1e6 }));
+      sim.spawn(to, (node) => node.listen(1).then(() => node.receive(Item)));
+      await sim.run();
+      expect(sim.now).to.be.closeTo(0.238347, 1e-6);
+    }
+  });
+
   it("charges a message's real size", async () => {
     const end = await exchange({ a: (node) => node.send("b:1", Blob, new Uint8Array(1e6)) }, async (node) => {
       await node.receive(Blob);

@@ -1,3 +1,12 @@
-export { type Platform, PlatformBuilder, loadDeployment, loadPlatform } from "#model";
+export {
+  type ClusterOptions,
+  type HostOptions,
+  type LinkOptions,
+  type Platform,
+  PlatformBuilder,
+  type ZoneBuilder,
+  loadDeployment,
+  loadPlatform,
+} from "#model";
 export type { SimProcess, SpawnOptions } from "./process.js";
 export { type RunOptions, Simulation, type SimulationOptions } from "./simulation.js";

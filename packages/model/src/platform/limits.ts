@@ -1,4 +1,6 @@
 export const MAX_HOSTS = 1_000_000;
+/** A mesh has a link for each pair. */
+export const MAX_MESH_HOSTS = 500;
 /** Of zones inside zones, the outermost included. */
 export const MAX_ZONE_DEPTH = 32;
 export const MAX_FILE_BYTES = 64 * 1024 * 1024;

@@ -3,7 +3,8 @@ import type { Zone } from "../routing/routing.js";
 import type { Coordinates } from "../routing/vivaldi.js";
 import { addBackbone, addCabinet, addCluster, addHostLink } from "./cluster.js";
 import type { BackboneOptions, CabinetOptions, ClusterOptions, HostLinkOptions } from "./cluster.js";
-import { checkName, checkOptions } from "./faults.js";
+import { checkName, checkOptions, invalid } from "./faults.js";
+import { MAX_MESH_HOSTS } from "./limits.js";
 import { createHost, type HostOptions } from "./hosts.js";
 import type { Inventory } from "./inventory.js";
 import type { LinkOptions, LinkRef } from "./links.js";
@@ -125,6 +126,18 @@ export class ZoneBuilder {
     const link = `${from}-${to}`;
     const ref: LinkRef = options.sharing === "split-duplex" ? { link, direction: "up" } : link;
     return this.link(link, options).route(from, to, [ref]);
+  }
+
+  /** Declares the hosts, and connects each pair with a link of its own. */
+  mesh(hosts: readonly string[], link: LinkOptions, host?: HostOptions): this {
+    if (hosts.length > MAX_MESH_HOSTS) {
+      throw invalid(`a mesh of ${hosts.length} hosts is past the limit of ${MAX_MESH_HOSTS}. Use a cluster.`);
+    }
+    for (const [index, name] of hosts.entries()) {
+      this.host(name, host);
+      for (const earlier of hosts.slice(0, index)) this.connect(earlier, name, link);
+    }
+    return this;
   }
 
   #addRoute(declaration: RouteDeclaration): this {
