@@ -35,15 +35,30 @@ export async function endsOf(platform, { config, activities }) {
   return processes.map(({ result }) => result ?? null);
 }
 
-/**
- * Ends that SimGrid's default, lazy solver gets wrong, by case and activity (see "Differences from SimGrid" in
- * docs/platforms.md). These are SimGrid's own answers with `network/optim:Full`.
- */
-const CORRECTED = { "dragonfly.json": { 6: 0.105595941753, 16: 0.00448335951969, 19: 0.043936321134 } };
+/** The two cases that meet a bug of SimGrid's (see docs/platforms.md), with its own answers once that is avoided. */
+const CORRECTED = {
+  // With `network/optim:Full`, in place of the lazy solver.
+  "dragonfly.json": { ends: { 6: 0.105595941753, 16: 0.00448335951969, 19: 0.043936321134 } },
+  // Without the one transfer whose link changes during its latency.
+  "simgrid-small_platform_profile.json": {
+    without: 13,
+    ends: {
+      7: 4.56603322913,
+      9: 6.94100406096,
+      15: 49.9922644411,
+      17: 3.15504700388,
+      18: 12.220040195,
+      21: 1.50494269731,
+      24: 56.4685531009,
+    },
+  },
+};
 
 export async function checkCase(file) {
   const theCase = JSON.parse(await readFile(file, "utf8"));
-  for (const [index, end] of Object.entries(CORRECTED[basename(file)] ?? {})) theCase.activities[index].end = end;
+  const correction = CORRECTED[basename(file)];
+  for (const [index, end] of Object.entries(correction?.ends ?? {})) theCase.activities[index].end = end;
+  theCase.activities = theCase.activities.filter((_, index) => index !== correction?.without);
   const ends = await endsOf(await loadPlatform(resolve(dirname(file), theCase.platform)), theCase);
   expect(ends).to.have.length.above(0);
   for (const [index, activity] of theCase.activities.entries()) {
