@@ -3,8 +3,8 @@ import { message, t } from "gras-ts";
 import { BRIEF, Bytes, Double, Marker, Num, Text, fails, onBothBackends, range, take } from "./harness.js";
 
 onBothBackends("limits", ({ run, solo }) => {
-  // A small number counts as a little over 256 bytes, so the fourth one fills this queue.
-  const ROOM_FOR_FOUR = { limits: { queueBytes: 1000 } };
+  // A small number counts as a little over 1,024 bytes, so the fourth one fills this queue.
+  const ROOM_FOR_FOUR = { limits: { queueBytes: 4000 } };
 
   it("make send wait while the receiver's queue is full, and drop a send that gives up", () =>
     run(

@@ -3,8 +3,11 @@ import { Heap } from "../heap.js";
 import type { Channel } from "./channel.js";
 import { Letter } from "./letter.js";
 
-/** About what a queued message costs in memory beyond its body. It also bounds the number of empty ones. */
-const OVERHEAD_BYTES = 256;
+/**
+ * About what a queued message costs in memory beyond its body, with the room that the garbage collector takes around
+ * it. It also bounds the number of empty ones.
+ */
+const OVERHEAD_BYTES = 1024;
 
 /** What a message counts against `queueBytes`. Both ends must agree, so this is part of the protocol. */
 export function queueCost(frame: Frame): number {
