@@ -117,7 +117,7 @@ describe("a dialler's handshake", () => {
   });
 
   it("reports a challenge as UNAUTHORIZED", async () => {
-    const error = await failureOf(withRawListener(answering({ type: "challenge" }), connectTo));
+    const error = await failureOf(withRawListener(answering({ type: "challenge", nonce: hello.nonce }), connectTo));
     expect(error.code).to.equal("UNAUTHORIZED");
   });
 

@@ -6,7 +6,7 @@ import type { Directory } from "./directory.js";
 import { Listener } from "./listener.js";
 import { Pump } from "./pump.js";
 
-export interface Placement {
+export interface Placement extends Pick<Context, "access" | "hosts"> {
   readonly bind?: string;
   readonly epoch?: number;
   readonly directory?: Directory;
@@ -19,7 +19,8 @@ export class RealBackend implements Backend {
   readonly #clock: Clock;
   readonly #context: Context;
 
-  constructor(settings: ConstructorParameters<typeof Runtime>[1], { bind, epoch, directory }: Placement) {
+  constructor(settings: ConstructorParameters<typeof Runtime>[1], placement: Placement) {
+    const { bind, epoch, directory, access, hosts } = placement;
     const pump = new Pump(() => this.runtime.wakeups);
     this.#clock = new Clock(epoch, () => pump.post(() => this.runtime.alarm()));
     this.runtime = new Runtime(this, settings);
@@ -29,6 +30,8 @@ export class RealBackend implements Backend {
       limits: settings.limits,
       host: settings.host,
       bind: bind === "localhost" ? undefined : bind,
+      access,
+      hosts,
       directory,
       resources: new Set(),
     };

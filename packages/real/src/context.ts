@@ -1,6 +1,8 @@
 import type { Limits, Runtime } from "#core";
+import type { Access } from "./access.js";
 import type { Directory } from "./directory.js";
 import type { Pump } from "./pump.js";
+import type { HostTable } from "./route.js";
 
 /** What the listeners, dials and connections of one process share. */
 export interface Context {
@@ -10,6 +12,8 @@ export interface Context {
   readonly host: string;
   /** Undefined for loopback. */
   readonly bind: string | undefined;
+  readonly access: Access;
+  readonly hosts: HostTable;
   readonly directory: Directory | undefined;
   /** Whatever holds a handle. Each adds itself, and removes itself when it has let go. */
   readonly resources: Set<Resource>;

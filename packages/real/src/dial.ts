@@ -1,8 +1,9 @@
 import { type Address, type Dialing, type Endpoint, messageOf } from "#core";
-import { attempt, NOTHING_LISTENS, type Setback } from "./attempt.js";
+import { attempt } from "./attempt.js";
 import { SocketConnection } from "./connection.js";
 import type { Context, Resource } from "./context.js";
-import { route } from "./route.js";
+import { route, type Target } from "./route.js";
+import { NOTHING_LISTENS, type Setback } from "./setback.js";
 
 const FIRST_PAUSE_MS = 5;
 const LONGEST_PAUSE_MS = 500;
@@ -49,7 +50,7 @@ export class Dial implements Dialing, Resource {
       });
   }
 
-  #try(targets: readonly Address[], index: number): void {
+  #try(targets: readonly Target[], index: number): void {
     if (this.#cancelled) return;
     const target = targets[index];
     if (target === undefined) {

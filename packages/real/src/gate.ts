@@ -1,26 +1,34 @@
-import { createServer, type IncomingMessage, type Server, STATUS_CODES } from "node:http";
-import type { Socket } from "node:net";
+import { createServer, type IncomingMessage } from "node:http";
+import type { Server, Socket } from "node:net";
 import type { Duplex } from "node:stream";
-import { type WebSocket, WebSocketServer } from "ws";
-import { formatAddress } from "#core";
-import { SocketConnection } from "./connection.js";
+import { WebSocketServer } from "ws";
+import { Admission } from "./admission.js";
 import type { Context } from "./context.js";
-import { freshToken, type HandshakeMessage, handshakeSeconds, hear, say } from "./handshake.js";
-import { CloseCode, excerpt, socketOptions, SUBPROTOCOL, Violation } from "./wire.js";
+import { handshakeSeconds } from "./handshake.js";
+import { Lobby } from "./lobby.js";
+import { answerProbe, httpResponse, isFromWebPage } from "./plain-http.js";
+import { RefusalLog } from "./refusal-log.js";
+import { createTlsFront } from "./tls-front.js";
+import { excerpt, socketOptions, SUBPROTOCOL } from "./wire.js";
 
-/** Beyond this many, the oldest is dropped, so idle sockets cannot lock good clients out. Its dialler tries again. */
 export const MAX_PENDING_HANDSHAKES = 1024;
 
-/** Takes incoming sockets through the handshake, and hands those that pass to the runtime. */
+/** Takes incoming sockets through TLS and HTTP, as far as the handshake. */
 export class Gate {
   readonly #context: Context;
   readonly #upgrader: WebSocketServer;
-  readonly #pending = new Map<Duplex, { readonly from: string; readonly deadline: NodeJS.Timeout }>();
+  readonly #refusals: RefusalLog;
+  readonly #lobby: Lobby;
 
   constructor(context: Context) {
+    const { limits, runtime } = context;
     this.#context = context;
+    this.#refusals = new RefusalLog((line) => runtime.node.log.warn(line));
+    this.#lobby = new Lobby(MAX_PENDING_HANDSHAKES, handshakeSeconds(limits), (from, why) => {
+      this.#refusals.add(from, why);
+    });
     this.#upgrader = new WebSocketServer({
-      ...socketOptions(context.limits),
+      ...socketOptions(limits),
       noServer: true,
       clientTracking: false,
       handleProtocols: () => SUBPROTOCOL,
@@ -30,97 +38,56 @@ export class Gate {
 
   /** A server that is not listening yet, and leads to this gate. */
   createServer(): Server {
-    return createServer({ requireHostHeader: false })
-      .on("connection", (socket) => this.#admit(socket))
+    const { tls } = this.#context.access;
+    const http = createServer({ requireHostHeader: false })
       .on("upgrade", (request, _socket, head) => this.#upgrade(request, head))
-      .on("request", ({ socket }) => this.#refuse(socket, 426, `this port speaks only WebSocket, as ${SUBPROTOCOL}`))
+      .on("request", (request) => this.#answerPlain(request))
       .on("clientError", (error: NodeJS.ErrnoException, socket) => {
         if (error.code?.startsWith("HPE_")) this.#refuse(socket, 400, "the request is not HTTP");
         else socket.destroy();
       });
+    if (tls) return createTlsFront(tls.createServer(), http, this.#lobby);
+    return http.on("connection", (socket: Socket) => this.#lobby.admit(socket));
   }
 
   dropPending(): void {
-    for (const socket of this.#pending.keys()) this.#drop(socket);
+    this.#lobby.clear();
+    this.#refusals.flush();
   }
 
-  #admit(socket: Socket): void {
-    if (this.#pending.size >= MAX_PENDING_HANDSHAKES) {
-      const [oldest] = this.#pending.keys();
-      if (oldest) this.#drop(oldest);
-    }
-    const seconds = handshakeSeconds(this.#context.limits);
-    const expire = (): void => {
-      if (this.#pending.has(socket)) this.#drop(socket, `its handshake took more than ${seconds} s`);
-    };
-    this.#pending.set(socket, {
-      from: formatAddress(socket.remoteAddress ?? "unknown", socket.remotePort ?? 0),
-      // If this process was the slow one, what the peer sent is read before the immediate runs.
-      deadline: setTimeout(() => setImmediate(expire), seconds * 1000),
-    });
-    socket.on("error", () => socket.destroy()).once("close", () => this.#forget(socket));
+  #answerPlain(request: IncomingMessage): void {
+    const { socket } = request;
+    const healthy = answerProbe(request);
+    if (healthy === undefined) this.#refuse(socket, 426, `this port speaks only WebSocket, as ${SUBPROTOCOL}`);
+    else this.#finish(socket, healthy);
   }
 
   #upgrade(request: IncomingMessage, head: Buffer): void {
     const { headers, socket } = request;
+    if (!this.#lobby.has(socket)) return;
     const offered = headers["sec-websocket-protocol"] ?? "";
-    if (headers.origin !== undefined || headers["sec-websocket-origin"] !== undefined) {
+    const objection = this.#context.access.tls?.objection(socket);
+    if (isFromWebPage(request)) {
       this.#refuse(socket, 403, "the request has an Origin header, and web pages may not connect");
+    } else if (objection !== undefined) {
+      this.#refuse(socket, 401, objection, `Gras-Refusal: ${objection}`);
     } else if (!offered.split(",").some((name) => name.trim() === SUBPROTOCOL)) {
       const theirs = excerpt(offered) || "none";
       this.#refuse(socket, 426, `the listener speaks protocol ${SUBPROTOCOL}, and the dialler offered ${theirs}`);
     } else {
       this.#upgrader.handleUpgrade(request, socket, head, (ws) => {
-        hear(ws, socket, (message) => this.#answer(ws, socket, message));
+        new Admission(this.#context, this.#lobby, ws, socket).start();
       });
     }
   }
 
-  #answer(ws: WebSocket, socket: Socket, hello: HandshakeMessage | Violation): void {
-    const { runtime, limits } = this.#context;
-    if (!this.#pending.has(socket)) return;
-    if (hello instanceof Violation || hello.type !== "hello") {
-      const message = hello instanceof Violation ? hello.message : `expected hello, got ${hello.type}`;
-      say(ws, { type: "refusal", code: "PROTOCOL_ERROR", message });
-      ws.close(CloseCode.Refused);
-      this.#drop(socket, message);
-    } else if (!runtime.accepting) {
-      say(ws, { type: "refusal", code: "BUSY", message: "the listener takes no more connections for now" });
-      ws.close(CloseCode.Refused);
-      this.#drop(socket);
-    } else {
-      this.#forget(socket);
-      const id = freshToken();
-      say(ws, { type: "welcome", id, greeting: runtime.greeting(), silence: limits.silence });
-      const connection = new SocketConnection(this.#context, ws, socket, id, hello);
-      connection.open(() => (runtime.accepting ? runtime.accept(connection) : undefined));
-    }
+  #refuse(socket: Duplex, status: number, why: string, ...headers: string[]): void {
+    this.#finish(socket, httpResponse(status, why, `Sec-WebSocket-Protocol: ${SUBPROTOCOL}`, ...headers), why);
   }
 
-  #refuse(socket: Duplex, status: number, why: string): void {
-    if (!this.#pending.has(socket)) return;
-    const head = [
-      `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ""}`,
-      "Connection: close",
-      "Content-Type: text/plain; charset=utf-8",
-      `Content-Length: ${Buffer.byteLength(why)}`,
-      `Sec-WebSocket-Protocol: ${SUBPROTOCOL}`,
-    ];
-    socket.write(`${head.join("\r\n")}\r\n\r\n${why}`);
-    this.#drop(socket, why);
-  }
-
-  #drop(socket: Duplex, why?: string): void {
-    const pending = this.#pending.get(socket);
-    if (pending && why !== undefined) {
-      this.#context.runtime.node.log.warn(`refused a connection from ${pending.from}: ${why}`);
-    }
-    this.#forget(socket);
-    socket.destroy();
-  }
-
-  #forget(socket: Duplex): void {
-    clearTimeout(this.#pending.get(socket)?.deadline);
-    this.#pending.delete(socket);
+  #finish(socket: Duplex, response: string, why?: string): void {
+    if (!this.#lobby.has(socket)) return;
+    socket.write(response);
+    this.#lobby.drop(socket, why);
   }
 }

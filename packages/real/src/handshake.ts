@@ -24,10 +24,16 @@ export interface Refusal {
 }
 
 export type HandshakeMessage =
-  | ({ readonly type: "hello"; readonly nonce: string } & Introduction)
-  | { readonly type: "challenge" }
+  | ({ readonly type: "hello"; readonly nonce: string; readonly authenticate: boolean } & Introduction)
+  | { readonly type: "challenge"; readonly nonce: string }
+  | { readonly type: "proof"; readonly proof: string }
   | ({ readonly type: "welcome"; readonly id: string } & Introduction)
   | Refusal;
+
+export type MessageOf<Type extends HandshakeMessage["type"]> = Extract<HandshakeMessage, { type: Type }>;
+
+/** A message with the bytes that it came as, which are what a proof covers. */
+type Heard = HandshakeMessage & { readonly bytes: Buffer };
 
 /** How long a handshake may take, from the start of its TCP connection. */
 export function handshakeSeconds({ silence }: Limits): number {
@@ -38,32 +44,34 @@ export function freshToken(): string {
   return randomBytes(24).toString("base64url");
 }
 
-export function say(ws: WebSocket, message: HandshakeMessage): void {
-  ws.send(JSON.stringify(message));
+/** Returns the bytes that it sent. */
+export function say(ws: WebSocket, message: HandshakeMessage): Buffer {
+  const text = JSON.stringify(message);
+  ws.send(text);
+  return Buffer.from(text);
 }
 
 /**
  * Passes on the next handshake message, or how the peer broke the protocol. It takes a callback because frames can
  * follow in the same tick, and must find their listener in place.
  */
-export function hear(ws: WebSocket, socket: Socket, heard: (message: HandshakeMessage | Violation) => void): void {
+export function hear(ws: WebSocket, socket: Socket, heard: (message: Heard | Violation) => void): void {
   let done = false;
-  const finish = (outcome: HandshakeMessage | Violation): void => {
+  const finish = (outcome: Heard | Violation): void => {
     if (done) return;
     done = true;
     socket.off("data", measure);
     heard(outcome);
   };
   const measure = (): void => {
-    if (socket.bytesRead <= MAX_HANDSHAKE_BYTES) return;
-    finish(new Violation(`the handshake is longer than ${MAX_HANDSHAKE_BYTES} bytes`));
+    if (socket.bytesRead > MAX_HANDSHAKE_BYTES) finish(tooLong());
   };
   ws.on("error", (error) => finish(new Violation(error.message)));
   ws.once("message", (data: Buffer, isBinary) => {
     try {
       if (isBinary) throw new Violation("frames came before the handshake");
-      const message = parseMessage(data);
-      finish(message);
+      if (data.length > MAX_HANDSHAKE_BYTES) throw tooLong();
+      finish({ ...parseMessage(data), bytes: data });
     } catch (error) {
       if (!(error instanceof Violation)) throw error;
       finish(error);
@@ -72,13 +80,24 @@ export function hear(ws: WebSocket, socket: Socket, heard: (message: HandshakeMe
   socket.on("data", measure);
 }
 
+function tooLong(): Violation {
+  return new Violation(`the handshake is longer than ${MAX_HANDSHAKE_BYTES} bytes`);
+}
+
 function parseMessage(data: Buffer): HandshakeMessage {
   const fields = parseObject(data, "a handshake message");
   switch (fields.type) {
     case "hello":
-      return { type: "hello", nonce: token(fields, "nonce"), ...parseIntroduction(fields) };
+      return {
+        type: "hello",
+        nonce: token(fields, "nonce"),
+        authenticate: fields.authenticate === true,
+        ...parseIntroduction(fields),
+      };
     case "challenge":
-      return { type: "challenge" };
+      return { type: "challenge", nonce: token(fields, "nonce") };
+    case "proof":
+      return { type: "proof", proof: text(fields, "proof") };
     case "welcome":
       return { type: "welcome", id: token(fields, "id"), ...parseIntroduction(fields) };
     case "refusal":

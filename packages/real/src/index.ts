@@ -1,3 +1,5 @@
 export type { Directory } from "./directory.js";
-export type { LaunchOptions, ProcessOptions } from "./options.js";
-export { runProcess, startProcess } from "./process.js";
+export { serveHealth } from "./health.js";
+export type { LaunchOptions, ProcessOptions, TlsOptions } from "./options.js";
+export { checkOptions, runProcess, startProcess } from "./process.js";
+export { secretFromEnvironment, secretFromFile } from "./secret.js";

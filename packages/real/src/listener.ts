@@ -1,6 +1,5 @@
 import { once } from "node:events";
-import type { Server } from "node:http";
-import type { AddressInfo } from "node:net";
+import type { AddressInfo, Server } from "node:net";
 import { formatAddress, GrasError, messageOf } from "#core";
 import type { Context, Resource } from "./context.js";
 import { Gate, MAX_PENDING_HANDSHAKES } from "./gate.js";
@@ -24,7 +23,7 @@ export class Listener implements Resource {
     context.resources.add(this);
     this.port = this.#open(port).catch(async (error: unknown) => {
       await this.release();
-      throw explain(error, formatAddress(context.bind ?? context.host, port));
+      throw explainListenFailure(error, formatAddress(context.bind ?? context.host, port));
     });
   }
 
@@ -72,7 +71,7 @@ function isInUse(error: unknown): boolean {
   return (error as NodeJS.ErrnoException | undefined)?.code === "EADDRINUSE";
 }
 
-function explain(cause: unknown, address: string): GrasError {
+export function explainListenFailure(cause: unknown, address: string): GrasError {
   if (cause instanceof GrasError) return cause;
   if (isInUse(cause)) {
     const remedy = "Stop what listens there, or choose another port.";

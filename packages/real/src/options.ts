@@ -1,6 +1,17 @@
 import type { EntryInput, LimitOptions, LogRecord } from "#core";
 import type { Directory } from "./directory.js";
 
+/** Certificates and keys are PEM text, not file names. */
+export interface TlsOptions {
+  /** The authorities to trust, in place of the public ones. */
+  readonly ca?: string | Buffer;
+  /** Shown to diallers, and to listeners that ask. Listening needs it. */
+  readonly cert?: string | Buffer;
+  readonly key?: string | Buffer;
+  /** Lets in only diallers with a certificate from `ca`. */
+  readonly requireClientCert?: boolean;
+}
+
 export interface ProcessOptions {
   readonly args?: readonly string[];
   /** What `node.host` and its peers call it. The default is the machine's name. */
@@ -14,8 +25,18 @@ export interface ProcessOptions {
   readonly limits?: LimitOptions;
   /** Whether callers see the stack of what an RPC callback threw. */
   readonly exposeStacks?: boolean;
-  /** The address that `listen` binds. The default is loopback. */
+  /** The address that `listen` binds. The default is loopback, and any other needs `secret` or `insecure`. */
   readonly bind?: string;
+  /** What every peer must also know: 16 bytes or more. The default is from `GRAS_SECRET` or `GRAS_SECRET_FILE`. */
+  readonly secret?: string;
+  /** Allows listening beyond loopback with no secret. */
+  readonly insecure?: boolean;
+  /** Makes every connection, in and out, use TLS. */
+  readonly tls?: TlsOptions;
+  /** For a "NAME" or "NAME:PORT", the DNS names to dial in its place, with commas between them. */
+  readonly hosts?: Readonly<Record<string, string>>;
+  /** A port that answers `GET /healthz` while the process runs. */
+  readonly healthPort?: number;
   /** Takes each record, or is false for no log. The default writes pino's JSON lines to standard output. */
   readonly log?: ((record: LogRecord) => void) | false;
   /** The lowest pino level that is logged. The default is "info". */

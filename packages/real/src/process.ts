@@ -2,9 +2,12 @@ import { randomInt } from "node:crypto";
 import { hostname } from "node:os";
 import { inspect } from "node:util";
 import { freezeDeployment, GrasError, type LogRecord, LogSink, resolveLimits, type Role, seededRandom } from "#core";
-import { RealBackend } from "./backend.js";
+import { resolveAccess } from "./access.js";
+import { type Placement, RealBackend } from "./backend.js";
 import { MAX_TEXT_LENGTH } from "./handshake.js";
+import { serveHealth } from "./health.js";
 import type { LaunchOptions, ProcessOptions } from "./options.js";
+import { resolveHosts } from "./route.js";
 
 /**
  * Runs a role in this OS process, over WebSockets. Resolves to its result, or rejects with what it threw, once what
@@ -15,7 +18,19 @@ export function runProcess<Result>(role: Role<Result>, options?: ProcessOptions)
 }
 
 export async function startProcess<Result>(main: Role<Result>, options: LaunchOptions = {}): Promise<Result> {
-  check(main, options);
+  if (typeof main !== "function") {
+    throw new GrasError("INVALID_ARGUMENT", `runProcess: expected a role's function, got ${inspect(main)}`);
+  }
+  const placement = checkOptions(options);
+  const health = options.healthPort === undefined ? undefined : await serveHealth(options.healthPort, options.bind);
+  try {
+    return await play(main, options, placement);
+  } finally {
+    await health?.release();
+  }
+}
+
+async function play<Result>(main: Role<Result>, options: LaunchOptions, placement: Placement): Promise<Result> {
   const { host = hostname(), role = main.name || "main", seed = randomInt(2 ** 32), signal } = options;
   const backend = new RealBackend(
     {
@@ -28,7 +43,7 @@ export async function startProcess<Result>(main: Role<Result>, options: LaunchOp
       log: openLog(options),
       exposeStacks: options.exposeStacks,
     },
-    options,
+    placement,
   );
   const stopServing = (): void => backend.runtime.stopServing();
   try {
@@ -55,26 +70,43 @@ const NAME: Rule = [
   (value) => typeof value === "string" && value.length > 0 && value.length <= MAX_TEXT_LENGTH,
 ];
 
+const FLAG: Rule = ["true or false", (value) => typeof value === "boolean"];
+
 const RULES: { readonly [Name in keyof ProcessOptions]?: Rule } = {
   args: ["an array of strings", (value) => Array.isArray(value) && value.every((arg) => typeof arg === "string")],
   host: NAME,
   role: NAME,
   // An empty address would bind every interface.
   bind: NAME,
+  insecure: FLAG,
+  exposeStacks: FLAG,
+  hosts: ["an object", isRecord],
+  healthPort: [
+    "a port from 1 to 65535",
+    (value) => Number.isInteger(value) && Number(value) >= 1 && Number(value) < 2 ** 16,
+  ],
   deployment: ["an array", Array.isArray],
   seed: ["a whole number", Number.isSafeInteger],
   log: ["a function or false", (value) => typeof value === "function" || value === false],
   signal: ["an AbortSignal", (value) => value instanceof AbortSignal],
 };
 
-function check(role: unknown, options: ProcessOptions): void {
-  if (typeof role !== "function") {
-    throw new GrasError("INVALID_ARGUMENT", `runProcess: expected a role's function, got ${inspect(role)}`);
-  }
+function isRecord(value: unknown): boolean {
+  return Object.prototype.toString.call(value) === "[object Object]";
+}
+
+/** Throws if a process could not start with these options, and otherwise says where it would stand. */
+export function checkOptions(options: LaunchOptions): Placement {
   for (const [name, [expected, holds]] of Object.entries(RULES)) {
     const value = options[name as keyof ProcessOptions];
     if (value !== undefined && !holds(value)) {
       throw new GrasError("INVALID_ARGUMENT", `runProcess: ${name}: expected ${expected}, got ${inspect(value)}`);
     }
   }
+  // Not one of the rules, whose messages show the value: this one may hold a key.
+  if (options.tls !== undefined && !isRecord(options.tls)) {
+    throw new GrasError("INVALID_ARGUMENT", "runProcess: tls: expected an object such as { ca, cert, key }");
+  }
+  const { bind, epoch, directory } = options;
+  return { bind, epoch, directory, access: resolveAccess(options), hosts: resolveHosts(options.hosts) };
 }

@@ -1,2 +1,2 @@
-export type { ProcessOptions } from "./options.js";
+export type { ProcessOptions, TlsOptions } from "./options.js";
 export { runProcess } from "./process.js";

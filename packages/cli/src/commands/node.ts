@@ -2,26 +2,32 @@ import { hostname } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import type { Command } from "commander";
-import { APP_FAILED, exitWith, explain, Failure, onInterrupt, onStrayFailure, readingInput } from "../failure.js";
+import type { DeploymentEntry, Duration } from "#core";
+import type { LaunchOptions } from "#real";
+import { APP_FAILED, DONE, exitWith, explain, Failure, onStrayFailure, readingInput } from "../failure.js";
 import { secondsSince, wallClockMs } from "../epoch.js";
+import { schedule } from "../launch/schedule.js";
 import { captureLines } from "../lines.js";
-import { addCommonOptions, addPair, type CommonOptions, type Pairs, wholeNumber } from "../options.js";
+import { addNetworkFlags, type NetworkFlags, readNetworkFlags } from "../network-flags.js";
+import { addCommonOptions, addPair, type CommonOptions, numberOrText, type Pairs, wholeNumber } from "../options.js";
 import { nameOf, Printer } from "../printer.js";
+import { Shutdown } from "../shutdown.js";
 
-interface NodeOptions extends CommonOptions {
+interface NodeOptions extends CommonOptions, NetworkFlags {
   readonly host?: string;
   readonly prop?: Pairs;
-  readonly bind?: string;
   readonly deployment?: string;
   readonly seed?: number;
+  readonly ordinal?: number;
+  readonly startTime?: string;
+  readonly killTime?: string;
 }
-
-const SHUTDOWN_MS = 2000;
 
 const EXAMPLES = `
 Examples:
   gras node examples/ping server -- 4000
-  gras node examples/ping client -- localhost 4000`;
+  gras node examples/ping client -- localhost 4000
+  gras node examples/ping server --bind 0.0.0.0 --secret-file secret.txt -- 4000`;
 
 export function addNodeCommand(program: Command): void {
   const command = program
@@ -34,17 +40,19 @@ export function addNodeCommand(program: Command): void {
     .argument("[args...]", "the role's arguments")
     .option("--host <name>", "this process's node.host (default: the machine's name)")
     .option("--prop <name:value>", "an entry of node.props (repeatable)", addPair)
-    .option("--bind <address>", "the address to listen on, such as 0.0.0.0 (default: loopback)")
     .option("--deployment <file>", "the entries of node.deployment, as JSON or SimGrid XML")
-    .option("--seed <n>", "the seed of node.random() (default: a new one each time)", wholeNumber);
-  addCommonOptions(command).addHelpText("after", EXAMPLES).action(runNode);
+    .option("--seed <n>", "the seed of node.random() (default: a new one each time)", wholeNumber)
+    .option("--ordinal <n>", "which of the processes with this host and role it is, from 0", wholeNumber)
+    .option("--start-time <time>", "wait this long before starting the role")
+    .option("--kill-time <time>", "end the process at this time, with exit code 0");
+  addCommonOptions(addNetworkFlags(command)).addHelpText("after", EXAMPLES).action(runNode);
 }
 
 async function runNode(path: string, name: string, args: string[], options: NodeOptions): Promise<void> {
-  const { findRole } = await import("#core");
-  const { startProcess } = await import("#real");
-  const { findApp, readLimits } = await import("../inputs.js");
-  const { loadApp } = await import("../loader.js");
+  const shutdown = new Shutdown();
+  const { findRole, toSeconds } = await import("#core");
+  const { serveHealth, startProcess } = await import("#real");
+  const { findApp } = await import("../inputs.js");
 
   const self = { host: options.host ?? hostname(), role: name };
   const failure = (message: string): Failure => new Failure(APP_FAILED, `${nameOf(self)} failed: ${message}`);
@@ -53,37 +61,22 @@ async function runNode(path: string, name: string, args: string[], options: Node
   let epoch: number | undefined = undefined;
   captureLines(process.stdout, (line) => printer.consoleLine(line, secondsSince(epoch), self));
 
-  const { limits, deployment, role } = await readingInput(async () => ({
-    limits: readLimits(options.limit),
-    deployment:
-      options.deployment === undefined ? undefined : await (await import("#model")).loadDeployment(options.deployment),
-    role: findRole(await loadApp(findApp(path)), name),
-  }));
-  const namesakes = deployment?.filter((entry) => entry.host === self.host && entry.role === name) ?? [];
-  const ordinal = Math.max(
-    0,
-    namesakes.findIndex((entry) => isDeepStrictEqual(entry.args, args)),
-  );
+  const { settings, startTime, killTime, role } = await readingInput(async () => {
+    const startTime = toSeconds(numberOrText(options.startTime ?? "0") as Duration, "--start-time");
+    const killTime = toSeconds(numberOrText(options.killTime ?? "Infinity") as Duration, "--kill-time");
+    const settings = await readSettings({ ...self, args }, options);
+    // Probes are answered while the application loads, and until the process exits.
+    if (options.healthPort !== undefined) await serveHealth(options.healthPort, options.bind);
+    const { loadApp } = await import("../loader.js");
+    return { settings, startTime, killTime, role: findRole(await loadApp(findApp(path)), name) };
+  });
 
-  const signal = shutdownSignal();
-  epoch = wallClockMs();
-  const { prop: props, bind, seed, logLevel } = options;
+  const start = (epoch = wallClockMs());
+  schedule(start, killTime, () => process.exit(DONE));
+  await new Promise<void>((resolve) => startTime < killTime && schedule(start, startTime, resolve));
   const writeLog = (line: string): void => printer.logLine(line);
   try {
-    await startProcess(role, {
-      ...self,
-      args,
-      props,
-      deployment,
-      seed,
-      limits,
-      bind,
-      logLevel,
-      ordinal,
-      epoch,
-      writeLog,
-      signal,
-    });
+    await startProcess(shutdown.watch(role), { ...settings, epoch, writeLog, signal: shutdown.signal });
   } catch (error) {
     throw failure(explain(error));
   }
@@ -91,13 +84,25 @@ async function runNode(path: string, name: string, args: string[], options: Node
   await setImmediate();
 }
 
-/** Aborts on Ctrl-C or SIGTERM, which ends `serve`. A role that does not return soon after is cut short. */
-function shutdownSignal(): AbortSignal {
-  const shutdown = new AbortController();
-  onInterrupt((exitCode) => {
-    if (shutdown.signal.aborted) process.exit(exitCode);
-    setTimeout(() => process.exit(exitCode), SHUTDOWN_MS);
-    shutdown.abort();
-  });
-  return shutdown.signal;
+type Identity = Pick<DeploymentEntry, "host" | "role" | "args">;
+
+async function readSettings(self: Identity, options: NodeOptions): Promise<LaunchOptions> {
+  const { checkOptions } = await import("#real");
+  const { readLimits } = await import("../inputs.js");
+  const { prop: props, seed, logLevel, deployment: file } = options;
+  const deployment = file === undefined ? [] : await (await import("#model")).loadDeployment(file);
+  const settings = {
+    ...{ ...self, props, seed, logLevel, deployment },
+    ...(await readNetworkFlags(options)),
+    limits: readLimits(options.limit),
+    ordinal: options.ordinal ?? ordinalIn(deployment, self),
+  };
+  checkOptions(settings);
+  return settings;
+}
+
+function ordinalIn(deployment: readonly DeploymentEntry[], self: Identity): number {
+  const namesakes = deployment.filter(({ host, role }) => host === self.host && role === self.role);
+  const index = namesakes.findIndex(({ args }) => isDeepStrictEqual(args, self.args));
+  return Math.max(0, index);
 }

@@ -1,3 +1,4 @@
+import { randomBytes } from "node:crypto";
 import type { Command } from "commander";
 import type { DeploymentEntry } from "#core";
 import { BAD_INPUT, Failure, readingInput } from "../failure.js";
@@ -44,7 +45,8 @@ async function run(path: string, options: RunOptions): Promise<void> {
       throw new Failure(BAD_INPUT, `${files.deployment}: ${problem}. Use gras sim, or raise --max-processes.`);
     }
     const { seed, logLevel } = options;
-    return { app: files.app, deployment, limits: readLimits(options.limit), seed, logLevel };
+    const secret = randomBytes(32).toString("hex");
+    return { app: files.app, deployment, limits: readLimits(options.limit), seed, secret, logLevel };
   });
   process.exit(await new Launcher(plan, options.logFormat).run());
 }

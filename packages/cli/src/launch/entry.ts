@@ -44,11 +44,11 @@ async function play(assignment: Assignment): Promise<void> {
   const role = reporting(await loadRole(assignment));
   void uplink.report({ kind: "loaded" });
   const { epoch } = await uplink.next("start");
-  const { deployment, seed, limits, logLevel } = assignment.plan;
+  const { deployment, seed, secret, limits, logLevel } = assignment.plan;
   const { host, role: name, args, props } = assignment.entry;
   await startProcess(role, {
     ...{ host, role: name, args, props, ordinal: assignment.ordinal },
-    ...{ deployment, seed, limits, logLevel, epoch },
+    ...{ deployment, seed, secret, limits, logLevel, epoch },
     directory: uplink.directoryFor(host),
     writeLog: (line) => writeAll(STDOUT, `${RECORD_MARK}${line.trimEnd()}\n`),
   });

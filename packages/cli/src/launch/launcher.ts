@@ -8,9 +8,7 @@ import { Child } from "./child.js";
 import { Merger } from "./merger.js";
 import { Ports } from "./ports.js";
 import { machineTime, type Plan, type Report } from "./protocol.js";
-
-/** Node fires a timer that is longer than this at once. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
+import { schedule } from "./schedule.js";
 
 interface Fault {
   readonly child: Child;
@@ -91,19 +89,13 @@ export class Launcher {
     const epoch = (this.#epoch = wallClockMs());
     for (const child of this.#alive) {
       const { startTime = 0, killTime = Infinity } = child.entry;
-      if (startTime < killTime) this.#at(startTime, () => child.send({ kind: "start", epoch }));
-      this.#at(killTime, () => {
+      if (startTime < killTime) schedule(epoch, startTime, () => child.send({ kind: "start", epoch }));
+      schedule(epoch, killTime, () => {
         this.#onRoleOver(child, machineTime());
         child.stop();
       });
     }
     this.#stopLoneDaemons();
-  }
-
-  #at(seconds: number, action: () => void): void {
-    const waitMs = (seconds - secondsSince(this.#epoch)) * 1000;
-    if (waitMs <= 0) action();
-    else setTimeout(() => this.#at(seconds, action), Math.min(waitMs, MAX_TIMER_MS));
   }
 
   #onRoleOver(child: Child, at: number): void {

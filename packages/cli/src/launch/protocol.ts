@@ -6,6 +6,8 @@ export interface Plan {
   readonly app: string;
   readonly deployment: readonly DeploymentEntry[];
   readonly seed: number;
+  /** Made for this run, so that no other program on the machine can join it. */
+  readonly secret: string;
   readonly limits: Limits;
   readonly logLevel: LogLevel;
 }

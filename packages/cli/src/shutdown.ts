@@ -1,0 +1,37 @@
+import type { Role } from "#core";
+import { DONE, onInterrupt } from "./failure.js";
+
+const ROLE_GRACE_MS = 2000;
+
+/** What Ctrl-C and SIGTERM do to `gras node`. A second signal always ends the process at once. */
+export class Shutdown {
+  readonly #controller = new AbortController();
+  #stage: "waiting" | "running" | "flushing" = "waiting";
+
+  constructor() {
+    onInterrupt((exitCode) => {
+      if (this.#stage === "waiting") process.exit(DONE);
+      if (this.signal.aborted) process.exit(exitCode);
+      // Flushing has its own deadline, and cutting it short would lose messages.
+      setTimeout(() => this.#stage === "running" && process.exit(exitCode), ROLE_GRACE_MS);
+      this.#controller.abort();
+    });
+  }
+
+  /** Aborts on the first signal, which ends `serve`. */
+  get signal(): AbortSignal {
+    return this.#controller.signal;
+  }
+
+  /** The same role, cut short if it does not return soon after a signal. */
+  watch(role: Role): Role {
+    return async (node, args) => {
+      this.#stage = "running";
+      try {
+        await role(node, args);
+      } finally {
+        this.#stage = "flushing";
+      }
+    };
+  }
+}
