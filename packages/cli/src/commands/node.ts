@@ -2,7 +2,7 @@ import { hostname } from "node:os";
 import { setImmediate } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
 import type { Command } from "commander";
-import type { DeploymentEntry, Duration } from "#core";
+import type { DeploymentEntry } from "#core";
 import type { LaunchOptions } from "#real";
 import { APP_FAILED, DONE, exitWith, explain, Failure, onStrayFailure, readingInput } from "../failure.js";
 import { secondsSince, wallClockMs } from "../epoch.js";
@@ -62,8 +62,8 @@ async function runNode(path: string, name: string, args: string[], options: Node
   captureLines(process.stdout, (line) => printer.consoleLine(line, secondsSince(epoch), self));
 
   const { settings, startTime, killTime, role } = await readingInput(async () => {
-    const startTime = toSeconds(numberOrText(options.startTime ?? "0") as Duration, "--start-time");
-    const killTime = toSeconds(numberOrText(options.killTime ?? "Infinity") as Duration, "--kill-time");
+    const startTime = toSeconds(numberOrText(options.startTime ?? "0"), "--start-time");
+    const killTime = toSeconds(numberOrText(options.killTime ?? "Infinity"), "--kill-time");
     const settings = await readSettings({ ...self, args }, options);
     // Probes are answered while the application loads, and until the process exits.
     if (options.healthPort !== undefined) await serveHealth(options.healthPort, options.bind);
