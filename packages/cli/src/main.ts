@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { addDeployCommand } from "./commands/deploy.js";
 import { addNodeCommand } from "./commands/node.js";
 import { addPlatformCommand } from "./commands/platform.js";
 import { addRunCommand } from "./commands/run.js";
@@ -44,6 +45,7 @@ function createProgram(): Command {
   addSimCommand(program);
   addRunCommand(program);
   addNodeCommand(program);
+  addDeployCommand(program);
   addPlatformCommand(program);
   return program;
 }

@@ -1,0 +1,86 @@
+import { join } from "node:path";
+import { BAD_INPUT, Failure } from "../failure.js";
+import {
+  commandOf,
+  isPermanent,
+  MAX_RESTARTS,
+  PROBE_SECONDS,
+  probeFailures,
+  SCRATCH_MIB,
+  SECRET_FILE,
+  SECRET_FOLDER,
+  unexpanded,
+} from "./container.js";
+import { type Output, shown, stamped } from "./generated.js";
+import { BASE_IMAGE } from "./image.js";
+import { SECRET_SERVICE } from "./names.js";
+import type { Container, Plan } from "./plan.js";
+import { pathFrom } from "./project.js";
+import { toYaml } from "./yaml.js";
+
+const VOLUME = "secret";
+
+const CONFINED = { read_only: true, cap_drop: ["ALL"], security_opt: ["no-new-privileges:true"], init: true };
+
+const WRITE_SECRET = [
+  `const file = '${SECRET_FILE}', given = process.env.GRAS_SECRET;`,
+  "if (given || !fs.existsSync(file))",
+  "fs.writeFileSync(file, given || require('crypto').randomBytes(32).toString('hex'), { mode: 0o600 });",
+].join(" ");
+
+export function composeOutput(plan: Plan): Output {
+  if (plan.image.includes("@")) {
+    throw new Failure(BAD_INPUT, `Compose builds the image, so --image cannot hold a digest. Give NAME:TAG.`);
+  }
+  const path = join(plan.out, "docker-compose.yml");
+  const processes = plan.containers.map((container) => [container.service, processService(plan, container)] as const);
+  const document = {
+    services: { [SECRET_SERVICE]: secretService(plan), ...Object.fromEntries(processes) },
+    volumes: { [VOLUME]: {} },
+  };
+  const advice = ["To run it:", `  docker compose -f ${shown(path)} up --build`];
+  if (plan.containers.some(({ entry }) => entry.daemon && entry.killTime === undefined)) {
+    advice.push("Compose does not end the daemons when the others are done. Ctrl-C does.");
+  }
+  return { file: { path, content: stamped(toYaml(document)) }, advice };
+}
+
+/** Every other service waits for this one, so it alone builds the image. */
+function secretService({ image, out, project, dockerfile }: Plan): object {
+  return {
+    image,
+    build: {
+      context: unexpanded(pathFrom(out, project.root)),
+      dockerfile: unexpanded(pathFrom(project.root, dockerfile)),
+      args: { NODE_IMAGE: `\${NODE_IMAGE:-${BASE_IMAGE}}` },
+    },
+    pull_policy: "build",
+    entrypoint: ["node", "-e", WRITE_SECRET],
+    environment: ["GRAS_SECRET"],
+    volumes: [`${VOLUME}:${SECRET_FOLDER}`],
+    network_mode: "none",
+    ...CONFINED,
+  };
+}
+
+function processService(plan: Plan, container: Container): object {
+  const { entry } = container;
+  const url = `http://127.0.0.1:${plan.options.healthPort}/healthz`;
+  return {
+    image: plan.image,
+    pull_policy: "never",
+    command: commandOf(plan, container, (service) => service),
+    depends_on: { [SECRET_SERVICE]: { condition: "service_completed_successfully" } },
+    environment: { GRAS_SECRET_FILE: SECRET_FILE },
+    volumes: [`${VOLUME}:${SECRET_FOLDER}:ro`],
+    tmpfs: [`/tmp:size=${SCRATCH_MIB}m,mode=1777`],
+    healthcheck: {
+      test: ["CMD", "node", "-e", `http.get('${url}', (reply) => process.exit(reply.statusCode === 200 ? 0 : 1))`],
+      interval: `${PROBE_SECONDS}s`,
+      timeout: `${PROBE_SECONDS}s`,
+      retries: probeFailures(plan),
+    },
+    ...(entry.restart && { restart: isPermanent(entry) ? "unless-stopped" : `on-failure:${MAX_RESTARTS}` }),
+    ...CONFINED,
+  };
+}

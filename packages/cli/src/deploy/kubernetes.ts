@@ -1,0 +1,118 @@
+import { join } from "node:path";
+import { APP_FAILED, BAD_INPUT } from "../failure.js";
+import {
+  commandOf,
+  isPermanent,
+  MAX_RESTARTS,
+  PROBE_SECONDS,
+  probeFailures,
+  SCRATCH_MIB,
+  SECRET_FILE,
+  SECRET_FOLDER,
+  USER_ID,
+} from "./container.js";
+import { type Output, shown, stamped } from "./generated.js";
+import type { Container, Plan } from "./plan.js";
+import { toYaml } from "./yaml.js";
+
+const INSTANCE = "app.kubernetes.io/instance";
+const COMPONENT = "app.kubernetes.io/component";
+const STARTUP_SECONDS = 120;
+
+/** A pod that the cluster took away is replaced, as after a host's failure. One whose application failed is not. */
+const RESTART_WITH_HOST = {
+  backoffLimit: MAX_RESTARTS,
+  podFailurePolicy: {
+    rules: [
+      { action: "Ignore", onPodConditions: [{ type: "DisruptionTarget", status: "True" }] },
+      { action: "FailJob", onExitCodes: { operator: "In", values: [APP_FAILED, BAD_INPUT] } },
+    ],
+  },
+};
+
+export function kubernetesOutput(plan: Plan): Output {
+  const path = join(plan.out, "deploy", "k8s", "manifests.yaml");
+  // A name that is looked up before its Service exists stays unknown for as long as the DNS caches that.
+  const objects = [service, workload].flatMap((make) => plan.containers.map((container) => make(plan, container)));
+  const advice = [
+    "To run it, with an image that the cluster can pull:",
+    `  docker build -f ${shown(plan.dockerfile)} -t ${plan.image.replace(/@.*/, "")} ${shown(plan.project.root)}`,
+    `  openssl rand -hex 32 | kubectl create secret generic ${secretName(plan)} --from-file=secret=/dev/stdin`,
+    `  kubectl apply -f ${shown(path)}`,
+  ];
+  return { file: { path, content: stamped(objects.map(toYaml).join("---\n")) }, advice };
+}
+
+function secretName(plan: Plan): string {
+  return `${plan.name}-secret`;
+}
+
+function objectName(plan: Plan, service: string): string {
+  return `${plan.name}-${service}`;
+}
+
+function selectorOf(plan: Plan, { service }: Container): Record<string, string> {
+  return { [INSTANCE]: plan.name, [COMPONENT]: service };
+}
+
+function metadataOf(plan: Plan, container: Container): { name: string; labels: Record<string, string> } {
+  const labels = { ...selectorOf(plan, container), "gras-ts/daemon": String(container.entry.daemon ?? false) };
+  return { name: objectName(plan, container.service), labels };
+}
+
+/** Headless, since only the role knows its ports. Its address is published at once, since peers dial until it listens. */
+function service(plan: Plan, container: Container): object {
+  const spec = { clusterIP: "None", publishNotReadyAddresses: true, selector: selectorOf(plan, container) };
+  return { apiVersion: "v1", kind: "Service", metadata: metadataOf(plan, container), spec };
+}
+
+function workload(plan: Plan, container: Container): object {
+  const metadata = metadataOf(plan, container);
+  const template = { metadata: { labels: metadata.labels }, spec: pod(plan, container) };
+  if (isPermanent(container.entry)) {
+    const selector = { matchLabels: selectorOf(plan, container) };
+    const spec = { replicas: 1, strategy: { type: "Recreate" }, selector, template };
+    return { apiVersion: "apps/v1", kind: "Deployment", metadata, spec };
+  }
+  const retries = container.entry.restart ? RESTART_WITH_HOST : { backoffLimit: 0 };
+  return { apiVersion: "batch/v1", kind: "Job", metadata, spec: { ...retries, template } };
+}
+
+function pod(plan: Plan, container: Container): object {
+  return {
+    restartPolicy: isPermanent(container.entry) ? "Always" : "Never",
+    automountServiceAccountToken: false,
+    enableServiceLinks: false,
+    // The pod's pause process becomes PID 1 and serves as the init.
+    shareProcessNamespace: true,
+    securityContext: {
+      ...{ runAsNonRoot: true, runAsUser: USER_ID, runAsGroup: USER_ID, fsGroup: USER_ID },
+      seccompProfile: { type: "RuntimeDefault" },
+    },
+    containers: [processContainer(plan, container)],
+    volumes: [
+      { name: "secret", secret: { secretName: secretName(plan), defaultMode: 0o440 } },
+      { name: "tmp", emptyDir: { sizeLimit: `${SCRATCH_MIB}Mi` } },
+    ],
+  };
+}
+
+function processContainer(plan: Plan, container: Container): object {
+  const httpGet = { path: "/healthz", port: "health" };
+  const probe = { httpGet, periodSeconds: PROBE_SECONDS, timeoutSeconds: PROBE_SECONDS };
+  return {
+    name: "gras",
+    image: plan.image,
+    args: commandOf(plan, container, (service) => objectName(plan, service)),
+    env: [{ name: "GRAS_SECRET_FILE", value: SECRET_FILE }],
+    ports: [{ name: "health", containerPort: plan.options.healthPort }],
+    startupProbe: { httpGet, periodSeconds: 1, failureThreshold: STARTUP_SECONDS },
+    readinessProbe: probe,
+    livenessProbe: { ...probe, failureThreshold: probeFailures(plan) },
+    securityContext: { allowPrivilegeEscalation: false, readOnlyRootFilesystem: true, capabilities: { drop: ["ALL"] } },
+    volumeMounts: [
+      { name: "secret", mountPath: SECRET_FOLDER, readOnly: true },
+      { name: "tmp", mountPath: "/tmp" },
+    ],
+  };
+}
