@@ -57,6 +57,8 @@ export interface Connection {
    * event, with false if the body can no longer come.
    */
   readonly fetch?: (frame: Frame, done: (arrived: boolean) => void) => void;
+  /** Present if a frame may cost other than its real size. */
+  chargedBytes?(frame: Frame): number;
   /** Closes after what was written. The endpoint hears nothing more. */
   close(): void;
   /** Closes at once. The endpoint hears nothing more. */

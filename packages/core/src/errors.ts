@@ -22,7 +22,12 @@ export type ErrorCode =
   | "NO_ROUTE"
   | "PROCESS_FAILED"
   | "DEADLOCK"
-  | "LIVELOCK";
+  | "LIVELOCK"
+  | "RUN_LIMIT"
+  | "REAL_IO"
+  | "INVARIANT_VIOLATED"
+  | "NONDETERMINISM"
+  | "CHECK_FAILED";
 
 /** What an RPC callback threw, as its caller sees it. */
 export interface RemoteError {

@@ -12,5 +12,7 @@ export * from "./limits.js";
 export * from "./list.js";
 export { LogSink } from "./log.js";
 export * from "./random.js";
+export * from "./trace.js";
+export { type Deadline, deadline } from "./runtime/clock.js";
 export { checkFunction, invalid } from "./runtime/arguments.js";
 export { Runtime, type RuntimeOptions, type WaitReport } from "./runtime/runtime.js";

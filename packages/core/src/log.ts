@@ -27,10 +27,15 @@ export class LogSink {
     }
   }
 
-  logger(host: string, role: string, now: () => number): Logger {
+  /** @param tap Is given each line as well. */
+  logger(host: string, role: string, now: () => number, tap?: (line: string) => void): Logger {
+    const write = (line: string): void => {
+      tap?.(line);
+      this.write(line);
+    };
     return pino(
       { level: this.level, base: { host, role }, timestamp: () => `,"t":${now()}`, formatters: { log: renameClashes } },
-      { write: this.write },
+      { write },
     );
   }
 }

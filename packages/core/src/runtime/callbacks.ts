@@ -35,7 +35,7 @@ export function runCallbacks(letter: Letter, chain: readonly Registration[]): Pr
   };
   const fail = (thrown: unknown): void => {
     if (type.kind !== "rpc") throw thrown;
-    letter.answer(FrameKind.Failure, encodeThrow(thrown, letter.channel.runtime.exposeStacks));
+    letter.answer(FrameKind.Failure, encodeThrow(thrown, letter.channel.runtime.exposeStacks), messageOf(thrown));
   };
 
   let result;
@@ -77,7 +77,7 @@ function reply(letter: Letter, type: RpcType<unknown, unknown>, result: unknown)
     if (body.length > limit) {
       throw tooLarge("the reply", body.length, limit, limit === remote.maxMessageBytes ? remote.host : runtime.host);
     }
-    letter.answer(FrameKind.Reply, body);
+    letter.answer(FrameKind.Reply, body, result);
   } catch (error) {
     logRefusal(letter, error);
     letter.answer(FrameKind.Failure, error instanceof GrasError ? encodeRefusal(error) : encodeThrow(error, false));

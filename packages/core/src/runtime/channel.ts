@@ -74,6 +74,7 @@ export class Channel implements Endpoint {
 
   received(frame: Frame): void {
     if (this.connection === undefined) return;
+    this.runtime.tracer?.received(this, frame);
     switch (frame.kind) {
       case FrameKind.Send:
       case FrameKind.Deliver:
@@ -95,12 +96,13 @@ export class Channel implements Endpoint {
   }
 
   closed(reason: Reason): void {
+    if (this.connection && this.usable && !this.runtime.ended) this.runtime.tracer?.lost(this, reason.message);
     if (this.connection || this.dialing) this.#end(reason);
   }
 
-  /** Writes a frame that needs no credit, if the connection is still there. */
-  write(kind: FrameKind, id: number, body?: Uint8Array): void {
-    this.connection?.write(makeFrame(kind, id, body));
+  /** Writes a frame with no body, if the connection is still there. */
+  signal(kind: FrameKind, id: number): void {
+    this.connection?.write(makeFrame(kind, id));
   }
 
   /** Closes once the outbox is empty. */

@@ -61,12 +61,13 @@ export class Channels {
     if (this.#all.size === 0) return undefined;
 
     const { runtime } = this;
-    const patience = deadline(() => {
+    const expire = (): void => {
       for (const { outbox, address } of this.#all) {
         runtime.log.warn(`ended with ${outbox.waiting} messages for ${address} unsent: ${outbox.obstacle()}`);
       }
       this.abortAll();
-    });
+    };
+    const patience = { ...deadline(expire), safetyNet: true };
     return new Promise((resolve) => {
       this.#onProgress = () => {
         if (this.#all.size > 0) return runtime.clock.set(patience, runtime.backend.now() + runtime.limits.silence);

@@ -3,6 +3,8 @@ import { Heap, type HeapItem } from "../heap.js";
 
 export interface Deadline extends HeapItem {
   due: number;
+  /** True of a default timeout, which the application did not ask for and does not expect to pass. */
+  readonly safetyNet?: boolean;
   expire(): void;
 }
 

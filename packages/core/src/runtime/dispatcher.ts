@@ -48,9 +48,16 @@ export class Dispatcher {
   next(): Job | undefined {
     if (this.runtime.ended) return undefined;
     const { nextDue } = this.timers;
-    if (nextDue !== Infinity && nextDue <= this.runtime.backend.now()) return this.timers.takeDueBy(nextDue);
+    if (nextDue !== Infinity && nextDue <= this.runtime.backend.now()) return this.timerDueBy(nextDue);
     const letter = this.#oldestLetter();
-    return letter && (() => runCallbacks(letter, this.#chains.get(letter.tag.key) as Registration[]));
+    if (!letter) return undefined;
+    const job: Job = () => runCallbacks(letter, this.#chains.get(letter.tag.key) as Registration[]);
+    return this.runtime.tracer?.job(letter.tag.name, job) ?? job;
+  }
+
+  timerDueBy(time: number): Job | undefined {
+    const job = this.timers.takeDueBy(time);
+    return job && (this.runtime.tracer?.job(undefined, job) ?? job);
   }
 
   arrived(letter: Letter): void {
@@ -138,6 +145,7 @@ export class Idle extends Wait<void> {
 
   until(end: number, signal: AbortSignal | undefined): Promise<void> {
     const promise = this.start(signal && { signal });
+    this.safetyNet = false;
     // Not given as a timeout, because now + (end - now) can round to just short of the end.
     if (end !== Infinity && this.endRank === 0 && !this.runtime.ended) this.runtime.clock.set(this, end);
     return promise;

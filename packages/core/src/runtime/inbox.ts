@@ -65,6 +65,7 @@ export class Inbox {
     letter.fetchFrom?.fetch?.(letter.frame, (arrived) => {
       if (!letter.tray) return;
       if (!arrived) return this.discard(letter);
+      this.runtime.tracer?.message("arrive", letter.frame);
       letter.fetchFrom = undefined;
       letter.tray.announced--;
       letter.channel.intake.fetching.remove(letter);

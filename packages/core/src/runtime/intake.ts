@@ -71,6 +71,6 @@ export class Intake {
 
   #give(bytes: number): void {
     this.#owedBytes -= bytes;
-    this.channel.write(FrameKind.Credit, bytes);
+    this.channel.signal(FrameKind.Credit, bytes);
   }
 }

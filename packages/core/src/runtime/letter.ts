@@ -1,7 +1,7 @@
 import type { Connection } from "../backend.js";
 import { decode } from "../data/index.js";
 import { GrasError } from "../errors.js";
-import { type Frame, FrameKind, type TypeTag } from "../frame.js";
+import { type Frame, FrameKind, type TypeTag, makeFrame } from "../frame.js";
 import type { HeapItem } from "../heap.js";
 import type { Cell } from "../list.js";
 import type { AnyType } from "./arguments.js";
@@ -70,6 +70,7 @@ export class Letter implements HeapItem {
   take(type: AnyType): unknown {
     const { channel, frame } = this;
     channel.runtime.inbox.remove(this);
+    channel.runtime.tracer?.message("take", frame);
     try {
       const payload = this.open(type);
       this.#openedAs = this.#payload = undefined;
@@ -77,14 +78,20 @@ export class Letter implements HeapItem {
       return payload;
     } catch (error) {
       if (isViolation(error)) channel.reject(error.message);
-      else if (error instanceof GrasError) this.answer(FrameKind.Failure, encodeRefusal(error));
+      else if (error instanceof GrasError) this.answer(FrameKind.Failure, encodeRefusal(error), error.code);
       throw error;
     }
   }
 
-  answer(kind: FrameKind, body?: Uint8Array): void {
-    if (this.#owesAnswer) this.channel.write(kind, this.frame.id, body);
+  /** @param value What the body says, for the trace. */
+  answer(kind: FrameKind, body?: Uint8Array, value?: unknown): void {
+    if (!this.#owesAnswer) return;
     this.#owesAnswer = false;
+    const { channel } = this;
+    const { tracer } = channel.runtime;
+    const frame = makeFrame(kind, this.frame.id, body);
+    tracer?.sent(channel, frame, tracer.preview(value), this.frame);
+    channel.connection?.write(frame);
   }
 }
 

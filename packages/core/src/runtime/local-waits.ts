@@ -33,6 +33,7 @@ export class Sleep extends Wait<void> {
 /** Runs the work first, so that it reads the same state in both modes, and then charges for it. */
 export class Compute extends Wait<unknown> {
   #stop: (() => void) | undefined = undefined;
+  #begun = false;
   #abandoned = false;
 
   constructor(
@@ -55,6 +56,8 @@ export class Compute extends Wait<unknown> {
       checkFunction(this.work, "compute");
       this.runtime.backend.flush?.();
     }
+    this.#begun = true;
+    this.runtime.tracer?.computing(1);
     const result = this.work?.();
     if (!(result instanceof Promise)) this.#charge(result);
     else result.then(this.#charge.bind(this), this.fail.bind(this));
@@ -63,6 +66,11 @@ export class Compute extends Wait<unknown> {
   protected override abandon(): void {
     this.#abandoned = true;
     this.#stop?.();
+  }
+
+  protected override ended(): void {
+    if (this.#begun) this.runtime.tracer?.computing(-1);
+    super.ended();
   }
 
   #charge(result: unknown): void {

@@ -35,7 +35,7 @@ export class Outbox {
       if (channel.dialing && this.waiting === 0) channel.abort();
       else channel.closeIfFlushed();
     } else if (this.#unanswered?.delete(message.id) && message.kind === FrameKind.Deliver && !channel.runtime.ended) {
-      channel.write(FrameKind.Withdraw, message.id);
+      channel.signal(FrameKind.Withdraw, message.id);
     }
   }
 
@@ -96,6 +96,7 @@ export class Outbox {
   #write(message: Outgoing): void {
     const frame = message.toFrame(message.kind === FrameKind.Send ? 0 : this.#nextId());
     this.#outstandingBytes += queueCost(frame);
+    this.channel.runtime.tracer?.sent(this.channel, frame, message.preview);
     this.channel.connection?.write(frame);
     if (message.kind === FrameKind.Send) message.succeed(undefined);
     else (this.#unanswered ??= new Map()).set(frame.id, message);

@@ -16,6 +16,8 @@ const VERBS = { [FrameKind.Send]: "send", [FrameKind.Deliver]: "deliver", [Frame
 export class Outgoing extends Wait<unknown> {
   id = 0;
   written = false;
+  /** For the trace, if there is one. */
+  preview = "";
   /** Its place in the outbox, while it waits there. */
   queued: Cell<Outgoing> | undefined = undefined;
   #channel: Channel | undefined = undefined;
@@ -51,6 +53,7 @@ export class Outgoing extends Wait<unknown> {
       throw invalid("simulatedBytes", "a size in bytes (0 or more)", simulatedBytes);
     }
     this.#body = this.#encode(this.payload, limits.maxDepth);
+    if (this.runtime.tracer) this.preview = this.runtime.tracer.preview(this.payload);
     this.payload = undefined;
     if (this.#body.length > limits.maxMessageBytes) throw this.#tooLarge(limits.maxMessageBytes, "this process");
 

@@ -16,19 +16,24 @@ export class PeerHandle implements Peer {
   }
 
   get closed(): boolean {
-    return !this.#channel.usable;
+    return !this.#use().usable;
   }
 
   close(): void {
-    this.#channel.close();
+    this.#use().close();
   }
 
   toString(): string {
     return this.address;
   }
 
+  #use(): Channel {
+    if (this.#channel.inbound) this.#channel.runtime.usesInboundPeers = true;
+    return this.#channel;
+  }
+
   static channelOf(peer: unknown, runtime: Runtime, what: string): Channel {
-    if (peer instanceof PeerHandle && peer.#channel.runtime === runtime) return peer.#channel;
+    if (peer instanceof PeerHandle && peer.#channel.runtime === runtime) return peer.#use();
     throw invalid(what, 'a Peer of this node, or "host:port"', peer);
   }
 }

@@ -1,16 +1,19 @@
 import type { Logger } from "pino";
 import type { DeploymentEntry, Role } from "../app.js";
 import type { Backend, Connection, Endpoint, Greeting } from "../backend.js";
+import { messageOf } from "../errors.js";
 import type { Limits } from "../limits.js";
 import { List } from "../list.js";
 import type { LogSink } from "../log.js";
 import type { Node } from "../node.js";
+import type { ProcessFact } from "../trace.js";
 import { Aborts } from "./aborts.js";
 import { Channels } from "./channels.js";
 import { Clock } from "./clock.js";
 import { Dispatcher } from "./dispatcher.js";
 import { Inbox } from "./inbox.js";
 import { RuntimeNode } from "./runtime-node.js";
+import { Tracer } from "./tracer.js";
 import type { Wait } from "./wait.js";
 
 export interface RuntimeOptions {
@@ -22,6 +25,8 @@ export interface RuntimeOptions {
   readonly random: () => number;
   readonly log: LogSink;
   readonly exposeStacks?: boolean;
+  /** Is told all that the process does. The backend adds the time and the process's name. */
+  readonly trace?: (fact: ProcessFact) => void;
 }
 
 /** What a process is waiting for. */
@@ -40,12 +45,15 @@ export class Runtime {
   readonly channels: Channels = new Channels(this);
   readonly inbox: Inbox = new Inbox(this);
   readonly waits = new List<Wait<unknown>>();
+  readonly tracer: Tracer | undefined;
   /** Made on first use, like the logger: a simulation may hold a million processes that need neither. */
   dispatcher: Dispatcher | undefined = undefined;
   /** Rises whenever the application is given something to do. */
   wakeups = 0;
   /** The first port that it listens on, or 0. */
   port = 0;
+  /** Whether it has used a `Peer` that dialled it. Until then, it cannot tell whether such a peer has closed. */
+  usesInboundPeers = false;
   stopping = false;
   ended = false;
   #log: Logger | undefined = undefined;
@@ -59,10 +67,17 @@ export class Runtime {
     this.limits = options.limits;
     this.clock = new Clock(backend);
     this.node = new RuntimeNode(this);
+    this.tracer = options.trace && new Tracer(this, options.trace);
   }
 
   get log(): Logger {
-    return (this.#log ??= this.options.log.logger(this.host, this.options.role, () => this.backend.now()));
+    const { options, tracer } = this;
+    return (this.#log ??= options.log.logger(
+      this.host,
+      options.role,
+      () => this.backend.now(),
+      tracer?.logged.bind(tracer),
+    ));
   }
 
   get aborts(): Aborts {
@@ -97,17 +112,20 @@ export class Runtime {
   /** Runs the role. By the time this settles, every connection has been told to close, and the alarm is off. */
   async run<Result>(role: Role<Result>, args: readonly string[]): Promise<Result> {
     try {
+      this.tracer?.record({ e: "start", host: this.host, role: this.options.role });
       const result = await role(this.node, [...args]);
       const unhandled = this.inbox.summary();
       if (unhandled) this.log.warn(`ended with messages that it never handled: ${unhandled}`);
       this.#end();
       const flushed = this.channels.closeAll();
       if (flushed) await flushed;
+      this.tracer?.record({ e: "end", how: "done" });
       return result;
     } catch (error) {
       this.#end();
       // What has been written still goes, but a failure is not kept waiting for what has not.
       this.channels.closeNow();
+      this.tracer?.record({ e: "end", how: "failed", error: messageOf(error) });
       throw error;
     } finally {
       this.clock.stop();
@@ -124,6 +142,7 @@ export class Runtime {
   kill(): void {
     this.#end();
     this.channels.abortAll();
+    this.tracer?.record({ e: "end", how: "killed" });
     this.clock.stop();
   }
 

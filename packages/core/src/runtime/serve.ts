@@ -21,7 +21,7 @@ export async function handle(runtime: Runtime, dispatcher: Dispatcher, options: 
     if (breath) await breath;
     throwIfAborted(options.signal, "handle");
     const over = waited && backend.now() >= end && !runtime.ended;
-    const job = dispatcher.next() ?? (over ? dispatcher.timers.takeDueBy(end) : undefined);
+    const job = dispatcher.next() ?? (over ? dispatcher.timerDueBy(end) : undefined);
     if (job) {
       await job();
       dispatcher.recheckSoon();
@@ -53,7 +53,7 @@ export async function serve(runtime: Runtime, dispatcher: Dispatcher, options: S
     let job: Job | undefined;
     if (hasRoom && catchUpEnd === undefined) job = dispatcher.next();
     else if (hasRoom && catchUpEnd !== undefined) {
-      job = backend.now() < catchUpEnd ? dispatcher.timers.takeDueBy(end) : undefined;
+      job = backend.now() < catchUpEnd ? dispatcher.timerDueBy(end) : undefined;
       if (!job) break;
     }
 

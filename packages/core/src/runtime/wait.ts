@@ -25,6 +25,7 @@ export abstract class Wait<Result> implements Deadline {
   order = 0;
   heapIndex = -1;
   due = 0;
+  safetyNet = false;
   /** When it began to wait. */
   since = 0;
   /** 0 until it ends; then its place among the ends of this process's waits. */
@@ -78,6 +79,7 @@ export abstract class Wait<Result> implements Deadline {
       const signal = options?.signal;
       if (signal !== undefined && checkSignal(signal).aborted) this.cancel(signal.reason);
       else this.begin();
+      this.safetyNet = timeout === undefined;
       if (this.endRank === 0) this.#suspend(timeout ?? this.defaultTimeout(), signal);
     } catch (error) {
       // A mistake in the call itself must be heard, even if nobody awaits the result.
@@ -125,6 +127,7 @@ export abstract class Wait<Result> implements Deadline {
     const obstacle = this.obstacle();
     const seconds = Number((this.due - this.since).toFixed(6));
     const message = `${this.describe()} timed out after ${seconds} s${obstacle ? `: ${obstacle}` : ""}`;
+    this.runtime.tracer?.record({ e: "timeout", call: this.describe() });
     this.giveUp(new GrasError("TIMEOUT", message, this.errorDetails()));
   }
 
@@ -140,6 +143,7 @@ export abstract class Wait<Result> implements Deadline {
     this.runtime.clock.unset(this);
     this.#stopListening?.();
     this.#cell = undefined;
+    this.runtime.tracer?.stateChanged();
   }
 
   #suspend(timeout: number, signal: AbortSignal | undefined): void {
@@ -152,6 +156,7 @@ export abstract class Wait<Result> implements Deadline {
     this.#cell = runtime.waits.push(this);
     if (timeout !== Infinity) runtime.clock.set(this, this.since + timeout);
     if (signal) this.#stopListening = runtime.aborts.watch(signal, this);
+    runtime.tracer?.stateChanged();
   }
 
   /** Returns whether the promise should settle. */
