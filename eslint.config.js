@@ -9,7 +9,8 @@ const layers = {
   model: ["#core/errors"],
   sim: ["#core", "#model"],
   real: ["#core"],
-  cli: ["#core", "#model", "#sim", "#real"],
+  testing: ["#core", "#sim", "#real"],
+  cli: ["#core", "#model", "#sim", "#real", "#testing"],
 };
 
 const restrictImports = (regex, message) => ({

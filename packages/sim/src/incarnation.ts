@@ -1,14 +1,16 @@
 import { type Address, type Backend, type Dialing, type Endpoint, GrasError, Runtime, seededRandom } from "#core";
 import type { Host } from "#model";
-import { type KernelEvent, type Owner, kernelEvent } from "./kernel.js";
+import type { HostClock } from "./host-clock.js";
+import { type KernelEvent, kernelEvent } from "./kernel.js";
 import type { Process } from "./process.js";
+import { Ambient } from "./timeouts.js";
 import type { World } from "./world.js";
 
 /** More than `maxPending` allows by default, so that only a loop gets here. */
 const MAX_ALARMS_IN_ONE_INSTANT = 2 ** 21;
 
 /** One life of a process: the simulated backend under one runtime. It is also the kernel's event for its alarm. */
-export class Incarnation implements Backend, Owner, KernelEvent {
+export class Incarnation implements Backend, KernelEvent {
   key = 0;
   order = 0;
   heapIndex = -1;
@@ -17,18 +19,24 @@ export class Incarnation implements Backend, Owner, KernelEvent {
   readonly host: Host;
   readonly runtime: Runtime;
   #ports: number[] | undefined = undefined;
+  #clock: HostClock | undefined;
+  #ambient: Ambient | undefined = undefined;
+  /** On its own clock. */
+  #alarmAt = Infinity;
   #lastAlarm = -1;
   #alarmsInInstant = 0;
 
   /** @param life Counts the restarts, so that a restarted process does not draw the same numbers again. */
   constructor(
     readonly process: Process,
-    life: number,
+    readonly life: number,
   ) {
     const { world, role, props, limits, ordinal } = process;
     this.world = world;
     this.host = process.machine;
+    this.#clock = world.clocks.get(this.host);
     const host = this.host.name;
+    const { trace, kernel } = world;
     this.runtime = new Runtime(this, {
       host,
       role,
@@ -38,6 +46,7 @@ export class Incarnation implements Backend, Owner, KernelEvent {
       random: seededRandom(world.seed, host, role, ...(life === 0 ? [ordinal] : [ordinal, life])),
       log: world.log,
       exposeStacks: world.exposeStacks,
+      trace: trace && ((fact) => trace({ t: kernel.now, p: process.label, ...fact })),
     });
   }
 
@@ -49,24 +58,37 @@ export class Incarnation implements Backend, Owner, KernelEvent {
     return this.process.label;
   }
 
-  get owner(): Owner {
-    return this;
+  get owner(): Process {
+    return this.process;
   }
 
-  get wakeups(): number {
-    return this.runtime.wakeups;
+  get ambient(): Ambient {
+    const { host, role, ordinal } = this.process;
+    return (this.#ambient ??= new Ambient(seededRandom(this.world.seed, host, role, ordinal, this.life, "globals")));
   }
 
   now(): number {
-    return this.world.kernel.now;
+    const { sandbox, kernel } = this.world;
+    sandbox.sighted(this.process);
+    return this.#clock ? this.#clock.read(kernel.now) : kernel.now;
   }
 
   setAlarm(at: number): void {
-    this.world.kernel.at(this, at);
+    const { kernel, meddler } = this.world;
+    this.#alarmAt = at;
+    if (at === Infinity) kernel.at(this, at);
+    else kernel.at(this, this.#clock ? this.#clock.timeOf(at) : at, meddler?.rank(this.process));
+  }
+
+  /** Its host's clock has changed pace. */
+  useClock(clock: HostClock): void {
+    this.#clock = clock;
+    this.setAlarm(this.#alarmAt);
   }
 
   fire(): void {
     this.#guardAgainstSpinning();
+    this.#alarmAt = Infinity;
     this.runtime.alarm();
   }
 
@@ -83,7 +105,7 @@ export class Incarnation implements Backend, Owner, KernelEvent {
   compute(flops: number, done: () => void): () => void {
     const { kernel } = this.world;
     if (flops === 0) this.#guardAgainstSpinning();
-    const event = kernelEvent(this, done);
+    const event = kernelEvent(this.process, done);
     const activity = kernel.engine.compute(this.host, flops, kernel.now, { finished: () => kernel.soon(event) });
     return () => kernel.engine.cancel(activity, kernel.now);
   }

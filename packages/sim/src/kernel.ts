@@ -1,30 +1,47 @@
-import { performance } from "node:perf_hooks";
-import { nextTick } from "node:process";
+import { hrtime, nextTick } from "node:process";
 import { setImmediate } from "node:timers";
 import { Heap, type HeapItem } from "#core";
 import type { Engine } from "#model";
+import type { Process } from "./process.js";
+import type { Steering } from "./steering.js";
 
-/** Whose code an event may resume. */
-export interface Owner {
-  /** Rises when the event did resume some. */
-  readonly wakeups: number;
+/** Told when simulated code runs, and whose it is. */
+export interface Surroundings {
+  enter(): void;
+  beginTurn(process: Process | undefined): void;
+  endTurn(): void;
+  leave(runIsOver: boolean): void;
 }
 
 export interface KernelEvent extends HeapItem {
   /** Whether it is in the queue for the present instant. */
   queued: boolean;
-  /** With no owner, the event is assumed to resume code. */
-  readonly owner: Owner | undefined;
+  /** Whose code it may resume. With no owner, it is assumed to resume some. */
+  readonly owner: Process | undefined;
   fire(): void;
 }
 
-export function kernelEvent(owner: Owner | undefined, fire: () => void): KernelEvent {
+interface Run {
+  readonly until: number;
+  /** Asked before each event. */
+  readonly isOver: () => boolean;
+  readonly resolve: () => void;
+  readonly reject: (error: unknown) => void;
+  /** Set once it has ended. */
+  settle?: () => void;
+}
+
+export function kernelEvent(owner: Process | undefined, fire: () => void): KernelEvent {
   return { key: 0, order: 0, heapIndex: -1, queued: false, owner, fire };
 }
 
 /** How long the kernel keeps the event loop to itself, so that Ctrl-C and test timeouts still work. */
-const SLICE_MS = 8;
+const SLICE_NANOSECONDS = 8_000_000n;
 const EVENTS_PER_CLOCK_READING = 256;
+/** More events than a run can have, so that a rank outweighs any order. */
+const RANK_WEIGHT = 2 ** 40;
+// Taken now, as the one on `process` is simulated while the kernel runs.
+const realNanoseconds = hrtime.bigint.bind(hrtime);
 const resolved = Promise.resolve();
 
 /**
@@ -35,17 +52,27 @@ const resolved = Promise.resolve();
  */
 export class Kernel {
   now = 0;
+  /** How many events it has fired. */
+  fired = 0;
+  steering: Steering | undefined = undefined;
   readonly #future = new Heap<KernelEvent>();
   #present: (KernelEvent | undefined)[] = [];
   #presentStart = 0;
   #presentEnd = 0;
   #order = 0;
-  #fired = 0;
-  #sliceEnd = 0;
+  #sliceEnd = 0n;
   #lastBusy = 0;
-  #run: { until: number; isOver: () => boolean; resolve: () => void; reject: (error: unknown) => void } | undefined;
+  #run: Run | undefined = undefined;
 
-  constructor(readonly engine: Engine) {}
+  constructor(
+    readonly engine: Engine,
+    private readonly surroundings: Surroundings,
+  ) {}
+
+  /** The events that `at` has set, in no particular order. */
+  get future(): readonly KernelEvent[] {
+    return this.#future.items;
+  }
 
   get running(): boolean {
     return this.#run !== undefined;
@@ -58,16 +85,16 @@ export class Kernel {
     this.#present[this.#presentEnd++] = event;
   }
 
-  post(owner: Owner | undefined, fire: () => void): void {
+  post(owner: Process | undefined, fire: () => void): void {
     this.soon(kernelEvent(owner, fire));
   }
 
-  /** Moves it if it was set already. `Infinity` unsets it. */
-  at(event: KernelEvent, time: number): void {
+  /** Moves it if it was set already. `Infinity` unsets it. Ties fire by rank, and then in the order set. */
+  at(event: KernelEvent, time: number, rank = 0): void {
     this.#future.remove(event);
     if (time === Infinity) return;
     event.key = Math.max(time, this.now);
-    event.order = this.#order++;
+    event.order = rank * RANK_WEIGHT + this.#order++;
     this.#future.add(event);
   }
 
@@ -76,61 +103,86 @@ export class Kernel {
     return new Promise((resolve, reject) => {
       this.#run = { until, isOver, resolve, reject };
       if (this.engine.nextChange() <= this.now) this.engine.advance(this.now);
-      setImmediate(this.#startSlice);
+      this.#queueSlice();
     });
   }
 
+  /** Between these two, Node runs only the slice's ticks and microtasks, and reports its unhandled rejections. */
+  #queueSlice(): void {
+    setImmediate(this.#startSlice);
+    setImmediate(this.#endSlice);
+  }
+
   readonly #startSlice = (): void => {
-    this.#sliceEnd = performance.now() + SLICE_MS;
+    this.#sliceEnd = realNanoseconds() + SLICE_NANOSECONDS;
+    this.surroundings.enter();
     this.#step();
   };
 
-  // A tick queued from a microtask runs only once the microtask queue is empty, and costs half of a setImmediate.
-  readonly #stepAfterDrain = (): void => nextTick(this.#step);
-
-  readonly #step = (): void => {
-    const run = this.#run;
-    if (!run) return;
-    try {
-      for (;;) {
-        if (++this.#fired % EVENTS_PER_CLOCK_READING === 0 && performance.now() > this.#sliceEnd) {
-          return void setImmediate(this.#startSlice);
-        }
-        const event = run.isOver() ? undefined : this.#next(run.until);
-        if (!event) return this.#finish(run.resolve);
-        const { owner } = event;
-        const wakeups = owner?.wakeups;
-        event.fire();
-        if (!owner || owner.wakeups !== wakeups) return void resolved.then(this.#stepAfterDrain);
-      }
-    } catch (error) {
-      this.#finish(() => run.reject(error));
-    }
+  readonly #endSlice = (): void => {
+    const settle = this.#run?.settle;
+    this.surroundings.leave(settle !== undefined);
+    if (!settle) return this.#queueSlice();
+    this.#run = undefined;
+    this.steering?.stopped();
+    settle();
   };
 
-  /** From a fresh turn of the event loop, so that Node has reported the run's unhandled rejections by then. */
-  #finish(settle: () => void): void {
-    setImmediate(() => {
-      this.#run = undefined;
-      settle();
-    });
+  // A tick queued from a microtask runs only once the microtask queue is empty, and costs half of a setImmediate.
+  readonly #stepAfterDrain = (): void => nextTick(this.#resume);
+
+  readonly #resume = (): void => {
+    this.surroundings.endTurn();
+    this.#step();
+  };
+
+  #step(): void {
+    const run = this.#run as Run;
+    try {
+      do {
+        if (this.fired % EVENTS_PER_CLOCK_READING === 0 && realNanoseconds() > this.#sliceEnd) return;
+      } while (this.#fireNext(run));
+    } catch (error) {
+      run.settle = () => run.reject(error);
+    }
+  }
+
+  /** Returns whether the next event can follow without a drain. */
+  #fireNext(run: Run): boolean {
+    const event = run.isOver() ? undefined : this.#next(run.until);
+    if (!event) {
+      run.settle = run.resolve;
+      return false;
+    }
+    this.fired++;
+    const { owner } = event;
+    if (owner?.parked) return owner.parked.push(event) > 0;
+    const wakeups = owner?.wakeups;
+    this.steering?.fired(event);
+    this.surroundings.beginTurn(owner);
+    event.fire();
+    if (owner && owner.wakeups === wakeups) return true;
+    void resolved.then(this.#stepAfterDrain);
+    return false;
   }
 
   #next(until: number): KernelEvent | undefined {
     for (;;) {
       if (this.#presentStart < this.#presentEnd) return this.#shiftPresent();
+      if (this.steering) return this.steering.next(until);
       const first = this.#future.first;
       if (first && first.key <= this.now) {
         this.#future.remove(first);
         return first;
       }
-      if (!this.#advance(first?.key ?? Infinity, until)) return undefined;
+      if (!this.advance(until)) return undefined;
     }
   }
 
   /** Moves the clock to the next instant at which something happens. Returns false if there is none up to `until`. */
-  #advance(nextEvent: number, until: number): boolean {
+  advance(until: number): boolean {
     const { engine } = this;
+    const nextEvent = this.#future.first?.key ?? Infinity;
     // Asked only once the instant has nothing else left, so that the solver runs once for all its changes.
     const end = engine.nextEnd(this.now);
     const change = engine.nextChange();

@@ -30,13 +30,16 @@ export class Network {
       throw new GrasError("ADDRESS_IN_USE", message);
     }
     this.#listeners.set(address, server);
+    server.world.kernel.steering?.listened(server.process, address, true);
     for (const dial of this.#dials.get(address) ?? []) dial.retry();
     this.#dials.delete(address);
     return port;
   }
 
   unlisten(server: Incarnation, port: number): void {
-    this.#listeners.delete(formatAddress(server.host.name, port));
+    const address = formatAddress(server.host.name, port);
+    this.#listeners.delete(address);
+    server.world.kernel.steering?.listened(server.process, address, false);
   }
 
   dial(client: Incarnation, { host, port }: Address, endpoint: Endpoint): Dialing {
@@ -48,13 +51,20 @@ export class Network {
 
   attempt(dial: Dial): void {
     const { client, address } = dial;
+    const { weather } = client.world;
     const server = this.#listeners.get(address);
     if (!server) {
       const exists = client.world.platform.host(dial.host) !== undefined;
       this.#park(dial, exists ? `nothing listens on ${address}` : `the platform has no host named "${dial.host}"`);
+    } else if (
+      server.process.parked ||
+      weather.cuts(client.host, server.host) ||
+      weather.cuts(server.host, client.host)
+    ) {
+      this.#park(dial, `${address} does not answer`);
     } else if (!server.runtime.accepting) {
       dial.obstacle = `${address} accepts no more connections`;
-      client.world.kernel.at(dial.event, client.now() + RETRY_SECONDS);
+      client.world.kernel.at(dial.event, client.world.kernel.now + RETRY_SECONDS);
     } else {
       this.#connect(dial, server);
     }
@@ -90,14 +100,15 @@ export class Network {
     this.sockets.add(near).add(far);
     far.endpoint = server.runtime.accept(far);
     near.endpoint = endpoint;
+    if (!client.world.weather.calm) for (const socket of [near, far]) socket.review();
     endpoint.opened(near);
   }
 }
 
-class Dial implements Dialing {
+export class Dial implements Dialing {
   obstacle = "it has not been tried yet";
   readonly event: KernelEvent;
-  #cancelled = false;
+  cancelled = false;
 
   constructor(
     private readonly network: Network,
@@ -106,17 +117,19 @@ class Dial implements Dialing {
     readonly address: string,
     readonly endpoint: Endpoint,
   ) {
-    this.event = kernelEvent(client, () => {
-      if (!this.#cancelled) network.attempt(this);
+    this.event = kernelEvent(client.process, () => {
+      if (!this.cancelled) network.attempt(this);
     });
   }
 
   retry(): void {
-    this.client.world.kernel.soon(this.event);
+    const { kernel } = this.client.world;
+    if (kernel.steering) kernel.steering.dial(this);
+    else kernel.soon(this.event);
   }
 
   cancel(): void {
-    this.#cancelled = true;
+    this.cancelled = true;
     this.client.world.kernel.at(this.event, Infinity);
     this.network.forget(this);
   }

@@ -1,7 +1,9 @@
 import { FRAME_HEADER_BYTES, type Frame, FrameKind, GrasError, List } from "#core";
 import type { Activity, ActivityListener, Path } from "#model";
-import type { Kernel, KernelEvent, Owner } from "./kernel.js";
+import type { Kernel, KernelEvent } from "./kernel.js";
+import type { Process } from "./process.js";
 import type { Socket } from "./socket.js";
+import type { Wire } from "./wire.js";
 
 /** Something that crosses the network at a cost, or that only keeps its place in line. */
 interface Parcel {
@@ -10,15 +12,16 @@ interface Parcel {
   /** Set on the body of a `deliver`. */
   readonly fetched: ((arrived: boolean) => void) | undefined;
   /** When its latency is over. */
-  readonly readyAt: number;
+  readyAt: number;
   /** What is left to transfer, or `FREE`. */
   bytes: number;
 }
 
 const FREE = -1;
+export const PEER_CLOSED = "the peer closed the connection";
 export const LINK_OFF = "a link on its route went off";
 
-function realBytes(frame: Frame): number {
+export function realBytes(frame: Frame): number {
   return FRAME_HEADER_BYTES + frame.body.length;
 }
 
@@ -28,7 +31,7 @@ function realBytes(frame: Frame): number {
  * A `deliver` crosses twice: as a free announcement, and as a body once the receiver asks for it. Announcements do not
  * wait for earlier bodies, or a burst would pay the latency once for each.
  */
-export class Pipe implements KernelEvent, ActivityListener {
+export class Pipe implements Wire, KernelEvent, ActivityListener {
   key = 0;
   order = 0;
   heapIndex = -1;
@@ -43,6 +46,9 @@ export class Pipe implements KernelEvent, ActivityListener {
   #flow: Activity | undefined = undefined;
   #path: Path | undefined = undefined;
   #broken = false;
+  /** Why it broke, until the receiver has heard. */
+  #news: string | undefined = undefined;
+  #stalled = false;
 
   constructor(
     private readonly kernel: Kernel,
@@ -50,8 +56,8 @@ export class Pipe implements KernelEvent, ActivityListener {
     private readonly to: Socket,
   ) {}
 
-  get owner(): Owner {
-    return this.to.owner;
+  get owner(): Process {
+    return this.to.owner.process;
   }
 
   /** Throws `NO_ROUTE`. The way back is resolved only if it is used, as flow control needs no route. */
@@ -69,14 +75,36 @@ export class Pipe implements KernelEvent, ActivityListener {
     return this.#current !== undefined || this.#bodies?.head !== undefined || this.backlogBytes > 0;
   }
 
-  /** Like `fetch`, throws if the data has no way to go. */
+  get stalled(): boolean {
+    return this.#stalled;
+  }
+
+  set stalled(stalled: boolean) {
+    if (stalled === this.#stalled) return;
+    this.#stalled = stalled;
+    const { engine, now } = this.kernel;
+    if (stalled && this.#current) {
+      // It goes back to the head of its lane with what is left of it.
+      this.#current.bytes = this.#flow ? engine.cancel(this.#flow, now) : 0;
+      (this.#current.fetched ? this.#bodies : this.#stream)?.insertAfter(undefined, this.#current);
+      this.#current = this.#flow = undefined;
+    } else if (!stalled && this.#path) {
+      // What was held back still has the whole way to go.
+      const readyAt = now + engine.delay(this.#path);
+      for (const parcel of [...(this.#bodies?.toArray() ?? []), ...this.#stream.toArray()]) {
+        if (parcel.bytes !== FREE) parcel.readyAt = Math.max(parcel.readyAt, readyAt);
+      }
+    }
+    this.#advance();
+  }
+
   write(frame: Frame): void {
     const { kind } = frame;
     if (this.#broken || !this.to.open) return;
     if (kind === FrameKind.Taken || kind === FrameKind.Credit) {
       (this.#signals ??= new List()).push(frame);
     } else if (kind === FrameKind.Deliver || kind === FrameKind.Withdraw) {
-      this.#stream.push({ frame, fetched: undefined, readyAt: 0, bytes: FREE });
+      this.#stream.push({ frame, fetched: undefined, readyAt: this.kernel.now + this.#meddling(frame), bytes: FREE });
     } else {
       this.#stream.push(this.#parcel(frame, undefined));
       this.backlogBytes += realBytes(frame);
@@ -96,14 +124,19 @@ export class Pipe implements KernelEvent, ActivityListener {
 
   end(): void {
     if (this.#broken || !this.to.open) return;
-    this.#stream.push({ frame: undefined, fetched: undefined, readyAt: 0, bytes: FREE });
+    this.#stream.push({
+      frame: undefined,
+      fetched: undefined,
+      readyAt: this.kernel.now + this.#meddling(),
+      bytes: FREE,
+    });
     this.#advance();
   }
 
-  /** Drops all that is on its way. */
-  break(): void {
+  break(reason?: string): void {
     if (this.#broken) return;
     this.#broken = true;
+    this.#news = reason;
     if (this.#flow) this.kernel.engine.cancel(this.#flow, this.kernel.now);
     this.kernel.at(this, Infinity);
     for (const parcel of [this.#current, ...(this.#bodies?.toArray() ?? [])]) {
@@ -113,6 +146,7 @@ export class Pipe implements KernelEvent, ActivityListener {
     this.#signals = this.#bodies = this.#current = this.#flow = undefined;
     while (this.#stream.head) this.#stream.remove(this.#stream.head);
     this.backlogBytes = 0;
+    this.#advance();
   }
 
   finished(): void {
@@ -122,27 +156,40 @@ export class Pipe implements KernelEvent, ActivityListener {
 
   /** Hands over one thing at most, as what it wakes must run before the next. */
   fire(): void {
+    if (this.#stalled) return;
     const signal = this.#signals?.head;
     const free = this.#nextFree();
-    if (signal) {
+    if (this.#news !== undefined) {
+      this.to.lost(this.#news);
+      this.#news = undefined;
+    } else if (signal) {
       this.#signals?.remove(signal);
       this.to.received(signal.value);
     } else if (this.#current && !this.#flow) {
       const parcel = this.#current;
       this.#current = undefined;
       this.#arrive(parcel);
-    } else if (free) {
+    } else if (free && free.value.readyAt <= this.kernel.now) {
       this.#stream.remove(free);
       if (free.value.frame) this.to.received(free.value.frame);
-      else this.to.ended();
+      else this.to.lost(PEER_CLOSED);
     }
     this.#advance();
   }
 
   #parcel(frame: Frame, fetched: Parcel["fetched"]): Parcel {
-    const readyAt = this.kernel.now + this.kernel.engine.delay(this.resolvePath());
+    const { host, world } = this.from.owner;
+    const target = this.to.owner.host;
+    const latency = this.kernel.engine.delay(this.resolvePath());
     if (this.cut) throw new GrasError("CONNECTION_LOST", LINK_OFF);
-    return { frame, fetched, readyAt, bytes: frame.simulatedBytes ?? realBytes(frame) };
+    const delay = latency + world.weather.delay(host, target) + (fetched ? 0 : this.#meddling(frame));
+    const bytes = this.from.chargedBytes(frame) * world.weather.slowdown(host, target);
+    return { frame, fetched, readyAt: this.kernel.now + delay, bytes };
+  }
+
+  #meddling(frame?: Frame): number {
+    const { world, process } = this.from.owner;
+    return world.meddler?.delay(process, this.to.owner.process, frame) ?? 0;
   }
 
   #arrive({ frame, fetched }: Parcel): void {
@@ -160,16 +207,20 @@ export class Pipe implements KernelEvent, ActivityListener {
     return isEnd && (this.#current || this.#bodies?.head) ? undefined : head;
   }
 
+  /** Sets up whatever comes next. */
   #advance(): void {
     const { kernel } = this;
-    if (this.#signals?.head || this.#nextFree() || (this.#current && !this.#flow)) return kernel.soon(this);
+    if (this.#stalled) return kernel.at(this, Infinity);
+    const freeAt = this.#nextFree()?.value.readyAt ?? Infinity;
+    const arrived = this.#current !== undefined && !this.#flow;
+    if (this.#news !== undefined || this.#signals?.head || arrived || freeAt <= kernel.now) return kernel.soon(this);
+
     const lane = this.#bodies?.head ? this.#bodies : this.#stream;
-    if (this.#current || !lane.head) return;
-    const parcel = lane.head.value;
-    if (parcel.readyAt > kernel.now) {
-      if (this.heapIndex < 0 || this.key !== parcel.readyAt) kernel.at(this, parcel.readyAt);
-      return;
-    }
+    const parcel = this.#current || lane.head?.value.bytes === FREE ? undefined : lane.head?.value;
+    const startAt = parcel?.readyAt ?? Infinity;
+    const wakeAt = startAt > kernel.now ? Math.min(startAt, freeAt) : freeAt;
+    if (this.heapIndex < 0 || this.key !== wakeAt) kernel.at(this, wakeAt);
+    if (!parcel || !lane.head || startAt > kernel.now) return;
     lane.remove(lane.head);
     this.#current = parcel;
     this.#flow = kernel.engine.transfer(this.resolvePath(), parcel.bytes, kernel.now, this);

@@ -5,6 +5,7 @@ import {
   type Limits,
   type Role,
   messageOf,
+  processName,
   resolveLimits,
   toSeconds,
 } from "#core";
@@ -20,7 +21,7 @@ export interface SpawnOptions {
   readonly props?: Readonly<Record<string, string>>;
   /** The run does not wait for a daemon. */
   readonly daemon?: boolean;
-  /** It starts again when its host comes back. */
+  /** Whether it starts again when its host comes back. By default it does after `sim.restart`, and not by a profile. */
   readonly restart?: boolean;
   /** Simulated times, counted from the start of the simulation. */
   readonly startTime?: Duration;
@@ -51,16 +52,18 @@ export class Process<Result = unknown> implements SimProcess<Result> {
   result: Result | undefined = undefined;
   error: unknown = undefined;
   incarnation: Incarnation | undefined = undefined;
+  /** Set while it is paused: the events that it has missed. */
+  parked: KernelEvent[] | undefined = undefined;
   readonly props: Readonly<Record<string, string>>;
   readonly limits: Limits;
   readonly daemon: boolean;
   readonly #args: readonly string[];
-  readonly #restart: boolean;
+  readonly #restart: boolean | undefined;
   #lives = 0;
   #awaited = false;
   /** It went down with its host, and starts again with it. */
   #dormant = false;
-  #startEvent: KernelEvent | undefined;
+  #startEvent: KernelEvent | undefined = undefined;
   #killEvent: KernelEvent | undefined = undefined;
 
   /** @param ordinal Tells apart processes with the same host and role. */
@@ -78,12 +81,11 @@ export class Process<Result = unknown> implements SimProcess<Result> {
     this.props = options.props ? Object.freeze({ ...options.props }) : NO_PROPS;
     this.limits = resolveLimits(options.limits, world.limits);
     this.daemon = options.daemon ?? false;
-    this.#restart = options.restart ?? false;
+    this.#restart = options.restart;
 
     const { kernel } = world;
     if (killTime !== Infinity) kernel.at((this.#killEvent = kernelEvent(undefined, () => this.kill())), killTime);
-    kernel.at((this.#startEvent = kernelEvent(undefined, () => this.#start())), startTime);
-    this.#setAwaited(true);
+    this.#schedule(startTime);
   }
 
   get host(): string {
@@ -91,7 +93,27 @@ export class Process<Result = unknown> implements SimProcess<Result> {
   }
 
   get label(): string {
-    return `${this.role}@${this.host}`;
+    return processName(this.role, this.host, this.ordinal);
+  }
+
+  /** Changes whenever an event gives its code something to do. */
+  get wakeups(): number {
+    return this.incarnation ? this.incarnation.runtime.wakeups : -1;
+  }
+
+  pause(): void {
+    if (this.state === "scheduled" || this.state === "running") this.parked ??= [];
+  }
+
+  resume(): void {
+    for (const event of this.parked ?? []) this.world.kernel.soon(event);
+    this.parked = undefined;
+  }
+
+  /** An exception that nothing can catch, such as one from a global timer's callback. */
+  crashWith(error: unknown): void {
+    this.incarnation?.runtime.kill();
+    this.#fail(error);
   }
 
   kill(): void {
@@ -104,27 +126,32 @@ export class Process<Result = unknown> implements SimProcess<Result> {
   hostWentOff(): void {
     if (this.state !== "running") return;
     this.incarnation?.runtime.kill();
-    this.#goDown("was killed: its host went off");
+    this.#goDown(`was killed: its host ${this.world.power.hasCrashed(this.machine) ? "crashed" : "went off"}`);
   }
 
   hostCameBack(): void {
-    if (!this.#dormant) return;
+    if (this.#dormant) this.#schedule(0);
+  }
+
+  #schedule(time: number): void {
+    const { kernel, meddler } = this.world;
     this.#dormant = false;
     this.state = "scheduled";
     this.#setAwaited(true);
-    this.world.kernel.at((this.#startEvent = kernelEvent(undefined, () => this.#start())), 0);
+    kernel.at((this.#startEvent = kernelEvent(this, () => this.#start())), time, meddler?.rank(this));
   }
 
   #goDown(what: string): void {
     const { log, kernel, power } = this.world;
     log.logger(this.host, this.role, () => kernel.now).warn(what);
-    if (!this.#restart) return this.#end("killed");
+    if (!(this.#restart ?? power.hasCrashed(this.machine))) return this.#end("killed");
     this.#bury("killed");
     this.#dormant = true;
     this.#setAwaited(power.comesBack(this.machine));
   }
 
   #start(): void {
+    if (this.state !== "scheduled") return;
     if (!this.world.power.isOn(this.machine)) return this.#goDown("did not start: its host is off");
     const incarnation = (this.incarnation = new Incarnation(this, this.#lives++));
     this.#startEvent = undefined;
@@ -132,11 +159,14 @@ export class Process<Result = unknown> implements SimProcess<Result> {
     incarnation.runtime.run(this.main, this.#args).then(
       (result) => {
         if (this.incarnation !== incarnation) return;
+        this.world.sandbox.sighted(this);
         this.result = result;
         this.#end("done");
       },
       (error: unknown) => {
-        if (this.incarnation === incarnation) this.#fail(error);
+        if (this.incarnation !== incarnation) return;
+        this.world.sandbox.sighted(this);
+        this.#fail(error);
       },
     );
   }
@@ -164,6 +194,7 @@ export class Process<Result = unknown> implements SimProcess<Result> {
     this.state = state;
     this.incarnation?.freePorts();
     this.incarnation = undefined;
+    this.resume();
   }
 
   #setAwaited(awaited: boolean): void {

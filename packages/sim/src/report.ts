@@ -14,7 +14,7 @@ export function describeProcesses(processes: readonly Process[]): string {
   return lines.join("\n");
 }
 
-function describeProcess({ incarnation, daemon }: Process): string {
+function describeProcess({ incarnation, daemon, parked }: Process): string {
   const waits = (incarnation?.runtime.waitReports() ?? []).map(
     ({ call, since, obstacle }) => `${call} since ${since.toFixed(3)} s${obstacle ? ` (${obstacle})` : ""}`,
   );
@@ -23,9 +23,12 @@ function describeProcess({ incarnation, daemon }: Process): string {
   const inbox = incarnation?.runtime.inbox.summary();
   return [
     daemon ? "(a daemon) " : "",
+    parked ? "is paused, and " : "",
     waits.length > 0
       ? `waits in ${waits.join(", and in ")}`
-      : "awaits a promise that does not come from its node, such as real I/O",
+      : incarnation?.runtime.clock.first
+        ? "waits for a global timer"
+        : "awaits a promise that does not come from its node, such as real I/O",
     inbox ? `; its inbox holds ${inbox}` : "",
   ].join("");
 }

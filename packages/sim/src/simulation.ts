@@ -3,85 +3,45 @@ import {
   type Duration,
   type EntryInput,
   GrasError,
-  type LimitOptions,
   type LogRecord,
-  LogSink,
   type Role,
   checkFunction,
-  checkSeed,
   findRole,
   freezeDeployment,
   invalid,
-  resolveLimits,
+  messageOf,
   toSeconds,
 } from "#core";
-import { Engine, type Host, Platform, defaultPlatform, resolveConfig } from "#model";
-import { Kernel } from "./kernel.js";
-import { LogBook } from "./log-book.js";
-import { Network } from "./network.js";
-import { Power } from "./power.js";
+import { Faults } from "./faults.js";
+import { kernelEvent } from "./kernel.js";
 import { Process, type SimProcess, type SpawnOptions } from "./process.js";
-import { describeProcesses } from "./report.js";
-import type { World } from "./world.js";
+import { Referee, type RunLimits } from "./referee.js";
+import { World, type WorldOptions } from "./world.js";
 
-export interface SimulationOptions {
-  /** With none, any host name exists, on a gigabit LAN. */
-  readonly platform?: Platform;
-  /** The default is 1. */
-  readonly seed?: number;
-  /** SimGrid's options, laid over the platform's own: `{ "network/model": "CM02" }`. */
-  readonly config?: Readonly<Record<string, string | number | boolean>>;
-  readonly limits?: LimitOptions;
-  /** Sends the stack along with an error that an RPC callback throws. */
-  readonly exposeStacks?: boolean;
-  /** Is given each log record as it is written. Nothing is printed otherwise. */
-  readonly log?: (record: LogRecord) => void;
-  /** The default is "info". */
-  readonly logLevel?: string;
-}
+export interface SimulationOptions extends WorldOptions, RunLimits {}
 
 export interface RunOptions {
   /** Stops when the clock reads this, whether or not the processes have ended or are stuck. */
   readonly until?: Duration;
 }
 
-const MAX_HOSTS_IN_ERROR = 8;
-
 /** A deterministic world for processes: the same seed gives the same run. */
-export class Simulation {
+export class Simulation extends Faults {
   readonly #world: World;
-  readonly #logBook: LogBook;
-  readonly #processes: Process[] = [];
+  readonly #referee: Referee;
   /** How many processes each host and role has had. */
   readonly #ordinals = new Map<string, number>();
 
   constructor(options: SimulationOptions = {}) {
-    const { platform = defaultPlatform(), seed = 1 } = options;
-    if (!(platform instanceof Platform))
-      throw invalid("platform", "a platform, as from await loadPlatform(file)", platform);
-    checkSeed(seed);
-    this.#logBook = new LogBook(options.log);
-    const network = new Network();
-    const engine = new Engine(platform, resolveConfig(platform.config, options.config ?? {}), {
-      now: () => kernel.now,
-      hostSwitched: (host, on) => kernel.post(undefined, () => power.switched(host, on)),
-      linkSwitched: () => kernel.post(undefined, () => network.review()),
-    });
-    const kernel: Kernel = new Kernel(engine);
-    const power: Power = new Power(engine, this.#processes);
-    this.#world = {
-      platform,
-      seed,
-      kernel,
-      network,
-      power,
-      log: new LogSink(this.#logBook.write, options.logLevel),
-      limits: resolveLimits(options.limits),
-      exposeStacks: options.exposeStacks ?? false,
-      deployment: freezeDeployment([]),
-      awaited: 0,
-      failure: undefined,
-    };
+    const world = new World(options);
+    super(world);
+    this.#world = world;
+    this.#referee = new Referee(world, options);
+  }
+
+  /** @internal */
+  static worldOf(simulation: Simulation): World {
+    return simulation.#world;
   }
 
   /** Seconds since the start. */
@@ -95,23 +55,23 @@ export class Simulation {
 
   /** The newest 100,000 log records. */
   get logs(): LogRecord[] {
-    return this.#logBook.records;
+    return this.#world.logBook.records;
   }
 
   get processes(): SimProcess[] {
-    return [...this.#processes];
+    return [...this.#world.processes];
   }
 
   /** Adds a process. It starts inside `run`. */
   spawn<Result>(host: string, main: Role<Result>, options: SpawnOptions = {}): SimProcess<Result> {
     checkFunction(main, "spawn");
-    const machine = this.#findHost(host);
+    const machine = this.#world.findHost(host);
     const role = options.role ?? (main.name || "main");
     const key = `${role.length}:${role}${host}`;
     const ordinal = this.#ordinals.get(key) ?? 0;
     const process = new Process(this.#world, machine, role, ordinal, main, options);
     this.#ordinals.set(key, ordinal + 1);
-    this.#processes.push(process);
+    this.#world.processes.push(process);
     return process;
   }
 
@@ -122,7 +82,7 @@ export class Simulation {
     }
     const mains = deployment.map((entry: EntryInput & { readonly source?: string }) => {
       try {
-        this.#findHost(entry.host);
+        this.#world.findHost(entry.host);
         return findRole(app, entry.role);
       } catch (error) {
         if (!(error instanceof GrasError) || entry.source === undefined) throw error;
@@ -133,30 +93,40 @@ export class Simulation {
     return deployment.map((entry, index) => this.spawn(entry.host, mains[index] as Role, entry));
   }
 
-  /** Runs until every process but the daemons has ended. Rejects when one fails, or on deadlock. */
-  async run(options: RunOptions = {}): Promise<void> {
+  /** Calls `action` when the clock reads `time`, or at once if that has passed. A run lasts until it has been called. */
+  at(time: Duration, action: () => unknown): void {
+    checkFunction(action, "at");
     const world = this.#world;
-    const until = toSeconds(options.until ?? Infinity, "until");
-    if (world.kernel.running) throw new GrasError("INVALID_ARGUMENT", "run: the simulation is running already");
-    await world.kernel.run(until, () => world.failure !== undefined || (until === Infinity && world.awaited === 0));
-
-    const { failure } = world;
-    world.failure = undefined;
-    if (failure) throw failure;
-    if (until === Infinity && world.awaited > 0) {
-      const headline = `Deadlock at ${this.now.toFixed(3)} s: no process can go on.`;
-      throw new GrasError("DEADLOCK", `${headline}\n${describeProcesses(this.#processes)}`);
-    }
+    const seconds = toSeconds(time, "at");
+    if (seconds === Infinity) throw invalid("at", "a finite time", time);
+    const fire = async (): Promise<void> => {
+      world.awaited--;
+      try {
+        await action();
+      } catch (cause) {
+        const message = `the action for ${seconds.toFixed(3)} s failed: ${messageOf(cause)}`;
+        world.failure ??= new GrasError(cause instanceof GrasError ? cause.code : "PROCESS_FAILED", message, { cause });
+      }
+    };
+    world.awaited++;
+    world.kernel.at(
+      kernelEvent(undefined, () => void fire()),
+      seconds,
+    );
   }
 
-  #findHost(name: string): Host {
-    const { platform } = this.#world;
-    if (typeof name !== "string" || name === "") throw invalid("host", "a name", name);
-    const host = platform.host(name);
-    if (host) return host;
-    const known = [];
-    for (const other of platform.hostNames()) if (known.push(other) > MAX_HOSTS_IN_ERROR) break;
-    if (known.length > MAX_HOSTS_IN_ERROR) known[MAX_HOSTS_IN_ERROR] = "…";
-    throw new GrasError("UNKNOWN_HOST", `unknown host "${name}". The platform's hosts are: ${known.join(", ")}.`);
+  /** Checks `holds` after every event. If it throws or returns false, the run rejects with `INVARIANT_VIOLATED`. */
+  invariant(name: string, holds: () => unknown): void {
+    checkFunction(holds, "invariant");
+    this.#world.invariants.push({ name, holds });
+  }
+
+  /** Runs until every process but the daemons has ended. Rejects when one fails, or on deadlock. */
+  async run(options: RunOptions = {}): Promise<void> {
+    const { kernel } = this.#world;
+    const until = toSeconds(options.until ?? Infinity, "until");
+    if (kernel.running) throw new GrasError("INVALID_ARGUMENT", "run: the simulation is running already");
+    await kernel.run(until, () => this.#referee.isOver(until));
+    this.#referee.conclude(until);
   }
 }

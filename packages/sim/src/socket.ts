@@ -1,14 +1,15 @@
 import { type Connection, type Endpoint, type Frame, GrasError, type Greeting } from "#core";
 import type { Incarnation } from "./incarnation.js";
 import { type KernelEvent, kernelEvent } from "./kernel.js";
-import { LINK_OFF, Pipe } from "./pipe.js";
+import { LINK_OFF, Pipe, realBytes } from "./pipe.js";
+import type { Wire } from "./wire.js";
 
 /** One end of a simulated connection. */
 export class Socket implements Connection {
   /** Set while its runtime is listening to it. */
   endpoint: Endpoint | undefined = undefined;
   other!: Socket;
-  outgoing!: Pipe;
+  outgoing!: Wire;
   #wasCongested = false;
   /** Set while it hears nothing from the other end. */
   #watchdog: KernelEvent | undefined = undefined;
@@ -17,15 +18,17 @@ export class Socket implements Connection {
     readonly owner: Incarnation,
     private readonly serial: number,
     readonly remote: Greeting,
+    readonly inbound: boolean,
   ) {}
 
   static pair(client: Incarnation, server: Incarnation, serial: number): [Socket, Socket] {
-    const near = new Socket(client, serial, server.runtime.greeting());
-    const far = new Socket(server, serial, client.runtime.greeting());
+    const near = new Socket(client, serial, server.runtime.greeting(), false);
+    const far = new Socket(server, serial, client.runtime.greeting(), true);
     near.other = far;
     far.other = near;
-    near.outgoing = new Pipe(client.world.kernel, near, far);
-    far.outgoing = new Pipe(client.world.kernel, far, near);
+    const { kernel } = client.world;
+    near.outgoing = kernel.steering?.wire(near, far) ?? new Pipe(kernel, near, far);
+    far.outgoing = kernel.steering?.wire(far, near) ?? new Pipe(kernel, far, near);
     return [near, far];
   }
 
@@ -39,6 +42,10 @@ export class Socket implements Connection {
 
   get backlogBytes(): number {
     return this.outgoing.backlogBytes;
+  }
+
+  chargedBytes(frame: Frame): number {
+    return frame.simulatedBytes ?? realBytes(frame);
   }
 
   write(frame: Frame): void {
@@ -65,27 +72,36 @@ export class Socket implements Connection {
     this.#deafen();
     this.outgoing.end();
     // A living process may still ask for the body of a `deliver` that was announced before it closed.
-    if (this.owner.runtime.ended) this.other.outgoing.break();
+    if (this.owner.runtime.ended || this.other.outgoing.stalled) this.other.outgoing.break();
   }
 
   abort(): void {
     this.#deafen();
-    this.break("the peer dropped the connection");
+    this.#reset("the peer dropped the connection");
   }
 
-  /** Loses what is on its way, and tells both ends. */
+  /** Loses what is on its way, and tells both ends at once. */
   break(why: string): void {
     for (const socket of [this, this.other]) {
       socket.outgoing.break();
-      if (socket.open) this.owner.world.kernel.post(socket.owner, () => socket.#lost(why));
+      if (socket.open) this.owner.world.kernel.post(socket.owner.process, () => socket.lost(why));
     }
   }
 
-  /** The network has changed. A cut breaks a transfer at once, and an idle connection when its heartbeats are missed. */
+  /**
+   * The network has changed. A link that is off breaks a transfer at once, as in SimGrid. Anything else that stops
+   * heartbeats breaks the connection only after the silence, as on a real network.
+   */
   review(): void {
-    const pipes = [this.outgoing, this.other.outgoing];
-    if (pipes.some((pipe) => pipe.cut && pipe.busy)) this.break(LINK_OFF);
-    else this.#watch(pipes.some((pipe) => pipe.cut));
+    const { weather } = this.owner.world;
+    const incoming = this.other.outgoing;
+    if ([this.outgoing, incoming].some((wire) => wire.cut && wire.busy)) return this.break(LINK_OFF);
+    const [from, to] = [this.other.owner, this.owner];
+    incoming.stalled = weather.stalls(from.host, to.host);
+    const silent =
+      incoming.cut || this.outgoing.cut || weather.cuts(from.host, to.host) || from.process.parked !== undefined;
+    // A frozen process does not count the time that it was not listening.
+    this.#watch(silent && !to.process.parked);
   }
 
   received(frame: Frame): void {
@@ -93,18 +109,20 @@ export class Socket implements Connection {
   }
 
   drained(): void {
-    if (this.#wasCongested) this.owner.world.kernel.post(this.owner, () => this.endpoint?.drained());
+    if (this.#wasCongested) this.owner.world.kernel.post(this.owner.process, () => this.endpoint?.drained());
     this.#wasCongested = false;
   }
 
-  ended(): void {
-    this.#lost("the peer closed the connection");
-  }
-
-  #lost(message: string): void {
+  lost(message: string): void {
     const { endpoint } = this;
     this.#deafen();
     endpoint?.closed({ code: "CONNECTION_LOST", message });
+  }
+
+  /** The other end hears of it only when the network lets it. */
+  #reset(reason: string): void {
+    this.other.outgoing.break();
+    this.outgoing.break(reason);
   }
 
   #deafen(): void {
@@ -120,7 +138,10 @@ export class Socket implements Connection {
       this.#watchdog = undefined;
     } else if (!this.#watchdog) {
       const { silence } = this.owner.runtime.limits;
-      this.#watchdog = kernelEvent(this.owner, () => this.break(`the peer was silent for ${silence} s`));
+      this.#watchdog = kernelEvent(this.owner.process, () => {
+        this.#reset("the peer dropped the connection");
+        this.lost(`the peer was silent for ${silence} s`);
+      });
       kernel.at(this.#watchdog, kernel.now + silence);
     }
   }

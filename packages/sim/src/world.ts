@@ -1,22 +1,111 @@
-import type { DeploymentEntry, GrasError, Limits, LogSink } from "#core";
-import type { Platform } from "#model";
-import type { Kernel } from "./kernel.js";
-import type { Network } from "./network.js";
-import type { Power } from "./power.js";
+import {
+  type DeploymentEntry,
+  GrasError,
+  type LimitOptions,
+  type Limits,
+  type LogRecord,
+  LogSink,
+  type TraceEvent,
+  checkSeed,
+  freezeDeployment,
+  invalid,
+  resolveLimits,
+} from "#core";
+import { Engine, type Host, Platform, defaultPlatform, resolveConfig } from "#model";
+import type { HostClock } from "./host-clock.js";
+import { Kernel } from "./kernel.js";
+import { LogBook } from "./log-book.js";
+import { Network } from "./network.js";
+import { Power } from "./power.js";
+import type { Process } from "./process.js";
+import { Sandbox } from "./sandbox.js";
+import type { Meddler } from "./steering.js";
+import { Weather } from "./weather.js";
+
+export interface WorldOptions {
+  /** With none, any host name exists, on a gigabit LAN. */
+  readonly platform?: Platform;
+  /** The default is 1. */
+  readonly seed?: number;
+  /** SimGrid's options, laid over the platform's own: `{ "network/model": "CM02" }`. */
+  readonly config?: Readonly<Record<string, string | number | boolean>>;
+  readonly limits?: LimitOptions;
+  /** Sends the stack along with an error that an RPC callback throws. */
+  readonly exposeStacks?: boolean;
+  /** Is given each log record as it is written. Nothing is printed otherwise. */
+  readonly log?: (record: LogRecord) => void;
+  /** The default is "info". */
+  readonly logLevel?: string;
+}
+
+const MAX_HOSTS_IN_ERROR = 8;
 
 /** What the processes of one simulation share. */
-export interface World {
+export class World {
   readonly platform: Platform;
-  readonly kernel: Kernel;
-  readonly network: Network;
-  readonly power: Power;
-  readonly log: LogSink;
   readonly seed: number;
   readonly limits: Limits;
   readonly exposeStacks: boolean;
-  deployment: readonly DeploymentEntry[];
+  readonly kernel: Kernel;
+  readonly power: Power;
+  readonly logBook: LogBook;
+  readonly log: LogSink;
+  readonly processes: Process[] = [];
+  readonly invariants: { readonly name: string; readonly holds: () => unknown }[] = [];
+  readonly sandbox: Sandbox = new Sandbox(this);
+  readonly network: Network = new Network();
+  readonly weather = new Weather(() => this.network.review());
+  /** Only for hosts whose clocks are skewed. */
+  readonly clocks = new Map<Host, HostClock>();
+  deployment: readonly DeploymentEntry[] = freezeDeployment([]);
   /** How many things the run is waiting for. */
-  awaited: number;
+  awaited = 0;
   /** Ends the run. */
-  failure: GrasError | undefined;
+  failure: GrasError | undefined = undefined;
+  /** These two are set before the first process is spawned, or never. */
+  trace: ((event: TraceEvent) => void) | undefined = undefined;
+  meddler: Meddler | undefined = undefined;
+
+  constructor({ platform = defaultPlatform(), seed = 1, config = {}, log, ...options }: WorldOptions) {
+    if (!(platform instanceof Platform)) {
+      throw invalid("platform", "a platform, as from await loadPlatform(file)", platform);
+    }
+    checkSeed(seed);
+    this.platform = platform;
+    this.seed = seed;
+    this.limits = resolveLimits(options.limits);
+    this.exposeStacks = options.exposeStacks ?? false;
+    this.logBook = new LogBook(log && ((record) => this.sandbox.outside(() => log(record))));
+    this.log = new LogSink(this.logBook.write, options.logLevel);
+    const engine = new Engine(platform, resolveConfig(platform.config, config), {
+      now: () => this.kernel.now,
+      hostSwitched: (host, on) => this.kernel.post(undefined, () => this.power.switched(host, on)),
+      linkSwitched: (link, on) => {
+        this.kernel.post(undefined, () => {
+          this.recordFault(on ? "link-on" : "link-off", [], `link ${link.name} ${on ? "comes on" : "goes off"}`);
+          this.network.review();
+        });
+      },
+    });
+    this.kernel = new Kernel(engine, this.sandbox);
+    this.power = new Power(this);
+  }
+
+  findHost(name: string): Host {
+    if (typeof name !== "string" || name === "") throw invalid("host", "a name", name);
+    const host = this.platform.host(name);
+    if (host) return host;
+    const known = [];
+    for (const other of this.platform.hostNames()) if (known.push(other) > MAX_HOSTS_IN_ERROR) break;
+    if (known.length > MAX_HOSTS_IN_ERROR) known[MAX_HOSTS_IN_ERROR] = "…";
+    throw new GrasError("UNKNOWN_HOST", `unknown host "${name}". The platform's hosts are: ${known.join(", ")}.`);
+  }
+
+  processesOn(host: Host): Process[] {
+    return this.processes.filter(({ machine }) => machine === host);
+  }
+
+  recordFault(kind: string, hosts: readonly string[], text: string): void {
+    this.trace?.({ t: this.kernel.now, e: "fault", kind, hosts, text });
+  }
 }

@@ -1,0 +1,78 @@
+import { GrasError, type TraceEvent } from "#core";
+import { Simulation, type SimulationOptions, type World } from "#sim";
+
+/** Spawns processes, awaits `sim.run()`, and fails by throwing. It is called once for each run, so it keeps no state. */
+export type Scenario = (sim: Simulation) => unknown;
+
+/** The options that every run's `Simulation` is made with. */
+export type RunSettings = Omit<SimulationOptions, "seed" | "log">;
+
+/** How one run went. */
+export interface Outcome {
+  readonly failure: { readonly error: unknown } | undefined;
+  readonly world: World;
+  /** Empty unless the run was traced. */
+  readonly events: readonly TraceEvent[];
+}
+
+export interface Setup {
+  readonly seed: number;
+  readonly traced: boolean;
+  /** Called before the scenario. */
+  readonly prepare?: (sim: Simulation, world: World) => void;
+}
+
+const DEFAULT_MAX_EVENTS = 1_000_000;
+const MAX_TRACED_EVENTS = 500_000;
+/** In real time: how long a scenario may wait for anything other than `sim.run()`. */
+const MAX_STALL_MS = 10_000;
+
+/** Runs a scenario once. Only a mistake in the settings makes it reject. */
+export async function attempt(scenario: Scenario, settings: RunSettings, setup: Setup): Promise<Outcome> {
+  const { platform, config, limits, exposeStacks, logLevel, maxTime, maxEvents = DEFAULT_MAX_EVENTS } = settings;
+  const sim = new Simulation({
+    platform,
+    config,
+    limits,
+    exposeStacks,
+    logLevel,
+    maxTime,
+    maxEvents,
+    seed: setup.seed,
+  });
+  const world = Simulation.worldOf(sim);
+  const events: TraceEvent[] = [];
+  if (setup.traced) world.trace = (event) => void (events.length < MAX_TRACED_EVENTS && events.push(event));
+  setup.prepare?.(sim, world);
+
+  let watchdog: NodeJS.Timeout | undefined;
+  const stalled = new Promise((_, reject) => {
+    let fired = 0;
+    watchdog = setInterval(() => {
+      const message = `the scenario has waited ${MAX_STALL_MS / 1000} real seconds for something other than sim.run()`;
+      if (fired === world.kernel.fired) reject(new GrasError("RUN_LIMIT", message));
+      fired = world.kernel.fired;
+    }, MAX_STALL_MS);
+  });
+  try {
+    await Promise.race([scenario(sim), stalled]);
+    if (world.kernel.running || (world.processes.length > 0 && world.kernel.fired === 0)) {
+      throw new GrasError("INVALID_ARGUMENT", "the scenario ended without awaiting sim.run(), so it tested nothing");
+    }
+    return { failure: undefined, world, events };
+  } catch (error) {
+    return { failure: { error }, world, events };
+  } finally {
+    clearInterval(watchdog);
+  }
+}
+
+/** Whether a run failed in the same way as another. Messages are left out, as they hold times and values. */
+export function failsLike({ failure }: Outcome, error: unknown): boolean {
+  return failure !== undefined && kindOf(failure.error) === kindOf(error);
+}
+
+function kindOf(error: unknown): string {
+  if (error instanceof GrasError) return error.code;
+  return error instanceof Error ? error.name : typeof error;
+}

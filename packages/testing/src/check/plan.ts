@@ -1,0 +1,52 @@
+import { formatSeconds } from "../failure.js";
+
+export const FAULT_KINDS = [
+  "partition",
+  "one-way",
+  "hold",
+  "disconnect",
+  "slow",
+  "crash",
+  "pause",
+  "skew",
+  "kill",
+] as const;
+export type FaultKind = (typeof FAULT_KINDS)[number];
+
+export interface Fault {
+  readonly kind: FaultKind;
+  /** It begins `after` seconds after the message with this key is sent, or after the start. */
+  readonly message: string | undefined;
+  readonly after: number;
+  readonly duration: number;
+  /** A fault of one host falls on the first of these. */
+  readonly hosts: readonly string[];
+  readonly others: readonly string[];
+  /** From 0 to 1: picks how slow, how skewed, how silent, or which process. */
+  readonly degree: number;
+}
+
+/** One departure from the plain order. Its key does not depend on the others, so that any of them can be dropped. */
+export interface Nudge {
+  readonly key: string;
+  /** Seconds of delay for a message, or a rank among simultaneous events. */
+  readonly amount: number;
+  /** Of a delay: the type of the message. */
+  readonly type?: string;
+}
+
+/** All that sets one run apart from a plain run with its seed. */
+export interface Plan {
+  readonly faults: readonly Fault[];
+  readonly nudges: readonly Nudge[];
+}
+
+/** `index` counts from 1 among the messages between the two. */
+export function messageKey(from: string, to: string, index: number): string {
+  return `message ${index} from ${from} to ${to}`;
+}
+
+export function describeNudge({ key, amount, type }: Nudge): string {
+  if (type === undefined) return `${key} comes after others of the same instant`;
+  return `${key} (${type}) is ${formatSeconds(amount)} late`;
+}

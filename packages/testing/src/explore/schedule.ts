@@ -1,0 +1,45 @@
+import { invalid } from "#core";
+import type { Move, Navigator } from "./step.js";
+
+/** One run of `explore`, complete. */
+export interface Schedule {
+  readonly watchers: readonly number[];
+  /** Where it does not take the oldest move: the number of the choice, and the index of the move. */
+  readonly turns: readonly (readonly [choice: number, move: number])[];
+}
+
+/** Version 1: `x1`, then `-wN` for each watcher and `-N.M` for each turn. */
+export function formatSchedule({ watchers, turns }: Schedule): string {
+  return ["x1", ...watchers.map((index) => `w${index}`), ...turns.map((turn) => turn.join("."))].join("-");
+}
+
+export function parseSchedule(text: string): Schedule {
+  if (!/^x1(-w\d+)*(-\d+\.\d+)*$/.test(text)) throw invalid("GRAS_SEED", "the schedule that a failure printed", text);
+  return {
+    watchers: Array.from(text.matchAll(/-w(\d+)/g), ([, index]) => Number(index)),
+    turns: Array.from(text.matchAll(/-(\d+)\.(\d+)/g), ([, choice, move]) => [Number(choice), Number(move)]),
+  };
+}
+
+/** Follows a schedule. */
+export class Follower implements Navigator {
+  /** The turns that it took, in words. */
+  readonly taken: string[] = [];
+  readonly #turns: Map<number, number>;
+  #choices = 0;
+
+  constructor({ turns }: Schedule) {
+    this.#turns = new Map(turns);
+  }
+
+  choose<Choice extends Move>(moves: readonly Choice[]): Choice {
+    const oldest = moves[0] as Choice;
+    const move = moves.length > 1 ? (moves[this.#turns.get(this.#choices++) ?? 0] ?? oldest) : oldest;
+    if (move !== oldest) this.taken.push(`${move.text} before ${oldest.text}`);
+    return move;
+  }
+
+  took(): void {
+    // A schedule does not depend on what its steps touch.
+  }
+}

@@ -1,0 +1,59 @@
+import { type ErrorCode, GrasError, type TraceEvent, messageOf } from "#core";
+import { formatTimeline } from "./timeline.js";
+
+export interface Finding {
+  readonly seed: number | string;
+  readonly runs: number;
+  readonly cause: unknown;
+  readonly events: readonly TraceEvent[];
+  readonly faults?: readonly string[];
+  readonly reorderings: readonly string[];
+}
+
+const MAX_LISTED = 12;
+
+/** What `check` and `explore` reject with. Its message tells the whole story, and its `cause` is what the run threw. */
+export class CheckFailure extends GrasError {
+  /** What `GRAS_SEED` must be to replay it: a number from `check`, a schedule from `explore`. */
+  readonly seed: number | string;
+  /** How many runs it took to find. */
+  readonly runs: number;
+  /** What is left after shrinking, in words. */
+  readonly faults: readonly string[];
+  readonly reorderings: readonly string[];
+  declare readonly timeline: string;
+  /** @internal */
+  declare readonly events: readonly TraceEvent[];
+
+  /** @internal */
+  constructor({ seed, runs, cause, events, faults = [], reorderings }: Finding, code: ErrorCode = "CHECK_FAILED") {
+    const timeline = formatTimeline(events);
+    const needs = [...faults, ...reorderings];
+    const listed = needs.slice(0, MAX_LISTED).map((need) => `  ${need}`);
+    if (needs.length > MAX_LISTED) listed.push(`  and ${needs.length - MAX_LISTED} more`);
+    const summary = `It takes ${count(faults.length, "fault")} and ${count(reorderings.length, "reordering")}:`;
+    const paragraphs = [
+      `Run ${runs} (seed ${seed}) failed: ${messageOf(cause)}`,
+      needs.length > 0
+        ? [summary, ...listed].join("\n")
+        : code === "CHECK_FAILED" && "It takes no fault and no reordering.",
+      timeline,
+      `Replay it with GRAS_SEED=${seed}`,
+    ];
+    super(code, paragraphs.filter(Boolean).join("\n\n"), { cause });
+    this.seed = seed;
+    this.runs = runs;
+    this.faults = faults;
+    this.reorderings = reorderings;
+    // Not enumerable, or a test runner would print them a second time.
+    Object.defineProperties(this, { timeline: { value: timeline }, events: { value: events } });
+  }
+}
+
+function count(number: number, noun: string): string {
+  return `${number === 0 ? "no" : number} ${noun}${number > 1 ? "s" : ""}`;
+}
+
+export function formatSeconds(seconds: number): string {
+  return seconds < 1 ? `${Number((seconds * 1000).toPrecision(3))} ms` : `${Number(seconds.toPrecision(3))} s`;
+}

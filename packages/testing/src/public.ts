@@ -1,0 +1,6 @@
+export type { Scenario } from "./attempt.js";
+export { type CheckOptions, check } from "./check/check.js";
+export type { FaultOptions } from "./check/fault-space.js";
+export type { FaultKind } from "./check/plan.js";
+export { type Exploration, type ExploreOptions, explore } from "./explore/explore.js";
+export { CheckFailure } from "./failure.js";
