@@ -57,7 +57,7 @@ export async function attempt(scenario: Scenario, settings: RunSettings, setup: 
   try {
     await Promise.race([scenario(sim), stalled]);
     if (world.kernel.running || (world.processes.length > 0 && world.kernel.fired === 0)) {
-      throw new GrasError("INVALID_ARGUMENT", "the scenario ended without awaiting sim.run(), so it tested nothing");
+      throw new GrasError("INVALID_ARGUMENT", "the scenario tested nothing: it must await sim.run(), with a process that is no daemon");
     }
     return { failure: undefined, world, events };
   } catch (error) {

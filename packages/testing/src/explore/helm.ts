@@ -84,9 +84,9 @@ export class Helm implements Steering, Progress {
   }
 
   stopped(): void {
-    // Ending the run cuts short whatever is still alive, so it commutes with nothing.
-    if (this.world.processes.some(({ state }) => state === "running" || state === "scheduled"))
-      this.footprint.global = true;
+    // The end of the run cuts short the daemons, even those that this time were quick enough to end first.
+    const cutsShort = this.world.processes.some(({ daemon, state }) => daemon || state === "running");
+    if (cutsShort) this.footprint.global = true;
     this.#options();
     this.#finishStep([]);
     this.#resumed = true;
