@@ -2,6 +2,7 @@ import { randomUUID, scrypt } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { setTimeout as realSleep } from "node:timers/promises";
 import { promisify } from "node:util";
+import { gzip } from "node:zlib";
 import { expect } from "chai";
 import { Simulation } from "gras-ts/sim";
 import PQueue from "p-queue";
@@ -116,12 +117,14 @@ describe("globals in a simulated process", () => {
     expect(heardAt).to.be.at.least(start);
   });
 
+  const gzipAsync = promisify(gzip);
   const realIO = {
     "reading a file": () => readFile(import.meta.filename),
     "a real timer": () => realSleep(5),
     "a race with a file": (node) => Promise.race([readFile(import.meta.filename), node.sleep(1)]),
     fetch: () => fetch("http://127.0.0.1:9/").catch(() => undefined),
     "the thread pool": () => promisify(scrypt)("password", "salt", 8, { N: 2 }),
+    compression: () => gzipAsync("text"),
     WebCrypto: () => crypto.subtle.digest("SHA-256", new Uint8Array(1)),
   };
   for (const [name, main] of Object.entries(realIO)) {

@@ -1,5 +1,3 @@
-import nodeCrypto from "node:crypto";
-import { syncBuiltinESMExports } from "node:module";
 import { promisify } from "node:util";
 import type { Process } from "./process.js";
 import { SimTimeout, toDelaySeconds } from "./timeouts.js";
@@ -18,13 +16,13 @@ export interface Presence {
   unhandledRejection(reason: unknown): void;
 }
 
-type Fn = (this: unknown, ...args: unknown[]) => unknown;
+export type Fn = (this: unknown, ...args: unknown[]) => unknown;
 /** Makes the stand-in for one real function. */
 type Fake = (real: Fn) => Fn;
 
 // Globals are shared by nature, so this is the one place with module-level state. It is set only within a slice of one
 // kernel, and slices never overlap. A stand-in that a library has kept falls back to the real function outside them.
-let presence: Presence | undefined;
+export let presence: Presence | undefined;
 
 function simulated(fake: (world: Presence, ...args: unknown[]) => unknown): Fake {
   return (real) =>
@@ -98,7 +96,7 @@ const getRandomValues: Fake = (real) =>
     return view;
   };
 
-const randomUUID = simulated((world) => {
+export const randomUUID = simulated((world) => {
   const bytes = Buffer.from(fill(world, new Uint8Array(16)));
   bytes.writeUInt8((bytes.readUInt8(6) & 0x0f) | 0x40, 6);
   bytes.writeUInt8((bytes.readUInt8(8) & 0x3f) | 0x80, 8);
@@ -147,9 +145,6 @@ class Slot {
 }
 
 function makeSlots(): Slot[] {
-  // A named import cannot be swapped cheaply for each slice, so this one stand-in stays.
-  Object.assign(nodeCrypto, { randomUUID: randomUUID(nodeCrypto.randomUUID as Fn) });
-  syncBuiltinESMExports();
   const table: [object, string, Fake][] = [
     [globalThis, "setTimeout", promisified(timer(false), (resolve, ms, value) => [resolve, ms, value])],
     [globalThis, "setInterval", timer(true)],

@@ -1,6 +1,7 @@
 import { executionAsyncId } from "node:async_hooks";
 import { getActiveResourcesInfo } from "node:process";
 import { GrasError, messageOf, seededRandom } from "#core";
+import { guardBuiltins } from "./builtins.js";
 import { type Presence, replaceGlobals, restoreGlobals } from "./globals.js";
 import type { Surroundings } from "./kernel.js";
 import type { Process } from "./process.js";
@@ -18,6 +19,8 @@ const NAMES: readonly (readonly [RegExp, string])[] = [
   [/^TCP|^UDP|^Connect|^GetAddr|^GetName|^Query/, "network I/O"],
   [/^Process/, "a child process"],
 ];
+
+guardBuiltins();
 
 /** Keeps the real world out of a simulation's processes: it gives them simulated globals, and notices real I/O. */
 export class Sandbox implements Presence, Surroundings {

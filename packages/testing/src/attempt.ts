@@ -42,7 +42,11 @@ export async function attempt(scenario: Scenario, settings: RunSettings, setup: 
   });
   const world = Simulation.worldOf(sim);
   const events: TraceEvent[] = [];
-  if (setup.traced) world.trace = (event) => void (events.length < MAX_TRACED_EVENTS && events.push(event));
+  if (setup.traced) {
+    world.trace = (event) => {
+      if (events.length < MAX_TRACED_EVENTS) events.push(event);
+    };
+  }
   setup.prepare?.(sim, world);
 
   let watchdog: NodeJS.Timeout | undefined;
@@ -57,7 +61,10 @@ export async function attempt(scenario: Scenario, settings: RunSettings, setup: 
   try {
     await Promise.race([scenario(sim), stalled]);
     if (world.kernel.running || (world.processes.length > 0 && world.kernel.fired === 0)) {
-      throw new GrasError("INVALID_ARGUMENT", "the scenario tested nothing: it must await sim.run(), with a process that is no daemon");
+      throw new GrasError(
+        "INVALID_ARGUMENT",
+        "the scenario tested nothing: it must await sim.run(), with a process that is no daemon",
+      );
     }
     return { failure: undefined, world, events };
   } catch (error) {

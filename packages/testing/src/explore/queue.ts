@@ -74,7 +74,8 @@ export class Queue implements Wire {
   }
 
   end(): void {
-    this.progress.footprint.writes.add((this.to.outgoing as Queue).id);
+    const back = this.to.outgoing;
+    if (back instanceof Queue) this.progress.footprint.writes.add(back.id);
     this.#push(PEER_CLOSED);
   }
 
