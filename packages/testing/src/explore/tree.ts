@@ -101,7 +101,7 @@ export class Tree implements Navigator {
         if (!footprint.conflicts(parent.footprint)) asleep.set(id, footprint);
     }
     const awake = moves.find((id) => !asleep.has(id));
-    const chosen = awake ?? moves[0];
+    const chosen = (awake ?? moves[0]) as string;
     const redundant = awake === undefined || (parent?.redundant ?? false);
     return { moves, chosen, wanted: new Set([chosen]), asleep, footprint: undefined, redundant };
   }
