@@ -7,10 +7,11 @@ import tseslint from "typescript-eslint";
 const layers = {
   core: [],
   model: ["#core/errors"],
-  sim: ["#core", "#model"],
-  real: ["#core"],
-  testing: ["#core", "#sim", "#real"],
-  cli: ["#core", "#model", "#sim", "#real", "#testing"],
+  trace: ["#core"],
+  sim: ["#core", "#model", "#trace/writer"],
+  real: ["#core", "#trace/writer"],
+  testing: ["#core", "#sim", "#real", "#trace/writer"],
+  cli: ["#core", "#model", "#sim", "#real", "#testing", "#trace", "#trace/writer"],
 };
 
 const restrictImports = (regex, message) => ({

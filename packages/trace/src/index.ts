@@ -1,0 +1,2 @@
+export { readTraces } from "./read.js";
+export type { Trace } from "./trace.js";
