@@ -22,6 +22,15 @@ describe("the examples", () => {
     }
   }
 
+  for (const mode of MODES) {
+    it(`leader-election elects a member that a majority backs under gras ${mode}`, async () => {
+      const records = recordsOf(await logOf(mode, "examples/leader-election"));
+      const { host, msg } = records.find(({ msg }) => msg.startsWith("Leads"));
+      const backers = records.filter((record) => record.msg === msg.replace("Leads", `Backs ${host}`));
+      expect(backers.length).to.be.above(HOSTS.length / 2);
+    });
+  }
+
   it("timer fires on the second, and the last line carries the end time", async () => {
     const times = recordsOf(await logOf("sim", "examples/timer")).map(({ t }) => t);
     expect(times).to.deep.equal([0, 1, 1, 2, 2, 3, 4, 5, 6, 7, 7, 7]);
