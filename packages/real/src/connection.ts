@@ -1,6 +1,6 @@
 import type { Socket } from "node:net";
 import type { WebSocket } from "ws";
-import type { Connection, Endpoint, Frame, Greeting } from "#core";
+import { type Connection, type Endpoint, type Frame, FrameKind, type Greeting } from "#core";
 import type { Context, Resource } from "./context.js";
 import type { Introduction } from "./handshake.js";
 import { Heartbeat } from "./heartbeat.js";
@@ -8,12 +8,16 @@ import { FrameReader } from "./reader.js";
 import { CloseCode, excerpt, Violation } from "./wire.js";
 import { FrameWriter } from "./writer.js";
 
+/** Covers what messages cost beyond their bodies. */
+const CREDIT_SLACK_BYTES = 16 * 1024;
+
 /** A WebSocket whose handshake is done. */
 export class SocketConnection implements Connection, Resource {
   readonly id: string;
   readonly remote: Greeting;
   readonly #context: Context;
   readonly #ws: WebSocket;
+  readonly #socket: Socket;
   readonly #reader = new FrameReader();
   readonly #writer = new FrameWriter((message) => this.#send(message));
   readonly #heartbeat: Heartbeat;
@@ -21,6 +25,9 @@ export class SocketConnection implements Connection, Resource {
   #endpoint: Endpoint | undefined;
   #state: "open" | "closing" | "ended" = "open";
   #unsentBytes = 0;
+  #batchedCredit = 0;
+  /** Credit that has been written, and has not left this process. */
+  #unsentCredit = 0;
   #flushDue = false;
 
   constructor(context: Context, ws: WebSocket, socket: Socket, id: string, peer: Introduction) {
@@ -29,6 +36,7 @@ export class SocketConnection implements Connection, Resource {
     this.remote = peer.greeting;
     this.#context = context;
     this.#ws = ws;
+    this.#socket = socket;
     this.#heartbeat = new Heartbeat(ws, socket, { own: limits.silence, peer: peer.silence }, () => {
       pump.post(() => this.#giveUp());
     });
@@ -62,6 +70,7 @@ export class SocketConnection implements Connection, Resource {
 
   write(frame: Frame): void {
     if (this.#state !== "open") return;
+    if (frame.kind === FrameKind.Credit) this.#batchedCredit += frame.id;
     this.#writer.write(frame);
     if (this.#flushDue) return;
     this.#flushDue = true;
@@ -93,15 +102,22 @@ export class SocketConnection implements Connection, Resource {
 
   readonly #flush = (): void => {
     this.#flushDue = false;
-    this.#writer.flush();
+    // Behind a full socket the batch may as well grow: each message that waits there costs far more than its bytes.
+    if (this.#unsentBytes === 0 || this.#socket.writableLength === 0) this.#writer.flush();
   };
 
   #send(message: Uint8Array): void {
     const bytes = message.length;
+    const credit = this.#batchedCredit;
+    this.#batchedCredit = 0;
     this.#unsentBytes += bytes;
+    this.#unsentCredit += credit;
     this.#ws.send(message, (error) => {
       this.#unsentBytes -= bytes;
-      if (!error && this.backlogBytes === 0) this.#context.pump.post(this.#drained);
+      this.#unsentCredit -= credit;
+      if (error) return;
+      if (this.backlogBytes === 0) this.#context.pump.post(this.#drained);
+      else if (this.#unsentBytes === 0) this.#writer.flush();
     });
   }
 
@@ -113,6 +129,7 @@ export class SocketConnection implements Connection, Resource {
     if (!this.#endpoint) return false;
     let frame;
     try {
+      this.#checkCredit();
       frame = this.#reader.read(message);
     } catch (error) {
       if (!(error instanceof Violation)) throw error;
@@ -123,12 +140,23 @@ export class SocketConnection implements Connection, Resource {
     return this.#reader.midMessage;
   }
 
+  /**
+   * A peer that spends credit without reading it could make answers pile up for ever. An honest one is owed a queue
+   * and a message at most, and may have seen as much again in a write that is still under way.
+   */
+  #checkCredit(): void {
+    const { queueBytes, maxMessageBytes } = this.#context.limits;
+    if (this.#unsentCredit + this.#batchedCredit > 2 * (queueBytes + maxMessageBytes) + CREDIT_SLACK_BYTES) {
+      throw new Violation("it spent credit that it had not read");
+    }
+  }
+
   #reject(violation: string): void {
     if (this.#state === "ended") return;
     this.#warn(`it broke the protocol: ${violation}`);
     // A close reason holds 123 bytes, and these are ASCII.
     this.#ws.close(CloseCode.ProtocolError, violation.slice(0, 123));
-    this.#end(`the peer broke the protocol: ${violation}`);
+    this.#end(`the peer broke the protocol: ${violation}`, "PROTOCOL_ERROR");
   }
 
   #giveUp(): void {
@@ -139,10 +167,10 @@ export class SocketConnection implements Connection, Resource {
     this.#end(`the peer was silent for ${silence} s`);
   }
 
-  #end(message: string): void {
+  #end(message: string, code: "CONNECTION_LOST" | "PROTOCOL_ERROR" = "CONNECTION_LOST"): void {
     const endpoint = this.#endpoint;
     this.abort();
-    endpoint?.closed({ code: "CONNECTION_LOST", message });
+    endpoint?.closed({ code, message });
   }
 
   #warn(why: string): void {

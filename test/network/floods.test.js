@@ -1,0 +1,3 @@
+import { describeFloods } from "./floods.js";
+
+describeFloods(2);
