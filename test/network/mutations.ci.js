@@ -1,0 +1,3 @@
+import { describeMutations } from "./mutations.js";
+
+describeMutations(100_000, 10_000);
