@@ -5,7 +5,7 @@ import { message, rpc, t } from "gras-ts";
 import { FrameKind, makeFrame, typeKey } from "#core";
 import { FrameReader } from "../../packages/real/dist/reader.js";
 import { FrameWriter } from "../../packages/real/dist/writer.js";
-import { frame, frames, rawDial, run, welcome, withRawListener, withServer } from "./raw-peer.js";
+import { failureOf, frame, frames, rawDial, run, welcome, withRawListener, withServer } from "./raw-peer.js";
 
 const Count = message("count", t.uint32);
 const Echo = rpc("echo", t.bytes, t.bytes);
@@ -120,5 +120,16 @@ describe("bad bytes", () => {
           }),
         { limits: { maxMessageBytes: 1024 } },
       ));
+  }
+
+  for (const [what, answer] of Object.entries({ frame: frame(99, 0, 0), body: frame(4, 0, 1, [0xc1]) })) {
+    it(`in an answer's ${what} fail the call with CONNECTION_LOST, which names the cause`, async () => {
+      const error = await withRawListener(
+        (ws) => ws.once("message", () => ws.send(answer)).send(JSON.stringify(welcome)),
+        (address) => failureOf(run((node) => node.call(address, Echo, Uint8Array.of(1)))),
+      );
+      expect(error).to.include({ code: "CONNECTION_LOST", maybeDelivered: true });
+      expect(error.message).to.include("the peer broke the protocol");
+    });
   }
 });
