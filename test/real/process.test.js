@@ -135,7 +135,8 @@ describe("addresses", () => {
 
   it("an address that cannot be bound is LISTEN_FAILED", async () => {
     // A link-local address without its interface is refused by the kernel, and nothing is sent.
-    expect((await failureOf(run((node) => node.listen(0), { bind: "fe80::1" }))).code).to.equal("LISTEN_FAILED");
+    const error = await failureOf(run((node) => node.listen(0), { bind: "fe80::1", insecure: true }));
+    expect(error.code).to.equal("LISTEN_FAILED");
   });
 
   it("a directory lets two hosts listen on one port", async () => {
