@@ -3,6 +3,7 @@ import { connect, createServer } from "node:net";
 import { expect } from "chai";
 import { encode } from "#core";
 import { t } from "gras-ts";
+import { challenged, freshSecret, proofMessage, proofOf } from "../real/access-client.js";
 import { frame, greeting, hello, welcome } from "../real/raw-peer.js";
 import { define, Kind, Op, packet, upgradeRequest, upgradeResponse } from "./bytes.js";
 import { mutator } from "./mutate.js";
@@ -115,6 +116,20 @@ export function describeMutations(toListener, toDialler) {
         finish(connect(server.port, "127.0.0.1"), conversation(n, side), n),
       );
       expectOneLineEach(server, toListener);
+    });
+
+    it(`${toDialler} of a proof let in nobody whose proof has changed`, async () => {
+      const secret = freshSecret();
+      const server = await listen("server", [], { secret });
+      await expectNoGrowth({ ...server, secret }, toDialler, async (n) => {
+        const { ws, said, challenge } = await challenged(server.port);
+        const proof = proofOf(secret, "dialler", said, challenge);
+        const mutated = mutator(n).mutate(Buffer.from(proofMessage(proof)));
+        const answered = new Promise((resolve) => ws.once("message", resolve).once("close", resolve));
+        ws.send(mutated, { binary: false });
+        if (String(await answered).includes('"type":"welcome"')) expect(JSON.parse(mutated)).to.include({ proof });
+        ws.terminate();
+      });
     });
 
     it(`${toDialler} toward a dialler end its calls with documented errors`, async () => {
