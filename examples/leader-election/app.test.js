@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { Simulation } from "gras-ts/sim";
-import { check } from "gras-ts/testing";
+import { check, explore } from "gras-ts/testing";
 import { Member } from "./app.ts";
 
 const HOSTS = ["alpha", "beta", "gamma", "delta", "epsilon"];
@@ -72,14 +72,35 @@ describe("leader-election", () => {
   });
 });
 
-describe("leader-election, under random faults", () => {
-  it("never has two leaders, and has one once the faults are over", () =>
-    check(
-      async (sim) => {
-        const leaders = deploy(sim, HOSTS.slice(0, 3));
-        await sim.run({ until: 20 });
-        expect(leaders()).to.have.length(1);
-      },
-      { runs: 100, faults: { kinds: ["partition", "crash", "pause", "skew", "disconnect"], until: 6 } },
-    ));
+describe("leader-election, under many seeds", () => {
+  const THREE = HOSTS.slice(0, 3);
+
+  it("never has two leaders, and has one once the faults are over", async () => {
+    const scenario = async (sim) => {
+      const leaders = deploy(sim, THREE);
+      await sim.run({ until: 20 });
+      expect(leaders()).to.have.length(1);
+    };
+    await check(scenario, { faults: { kinds: ["partition", "crash", "pause", "skew", "disconnect"], until: 6 } });
+  });
+
+  it("honours the lease of a frozen leader, though its backers have forgotten it", async () => {
+    const scenario = async (sim) => {
+      const leaders = deploy(sim, THREE);
+      while (leaders().length === 0) await sim.run({ until: sim.now + 1 });
+      const [leader] = leaders();
+      sim.pause(leader);
+      for (const host of THREE) if (host !== leader) sim.restart(host);
+      await sim.run({ until: sim.now + 1 });
+    };
+    await check(scenario, { runs: 30 });
+  });
+
+  it("never has two leaders in any order of a first election between two", async () => {
+    const scenario = async (sim) => {
+      deploy(sim, HOSTS.slice(0, 2));
+      await sim.run({ until: 2 });
+    };
+    expect(await explore(scenario)).to.include({ complete: true });
+  });
 });
