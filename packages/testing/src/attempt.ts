@@ -13,6 +13,8 @@ export interface Outcome {
   readonly world: World;
   /** Empty unless the run was traced. */
   readonly events: readonly TraceEvent[];
+  /** The run had more events than a trace keeps. */
+  readonly cutShort: boolean;
 }
 
 export interface Setup {
@@ -42,9 +44,11 @@ export async function attempt(scenario: Scenario, settings: RunSettings, setup: 
   });
   const world = Simulation.worldOf(sim);
   const events: TraceEvent[] = [];
+  let cutShort = false;
   if (setup.traced) {
     world.trace = (event) => {
       if (events.length < MAX_TRACED_EVENTS) events.push(event);
+      else cutShort = true;
     };
   }
   setup.prepare?.(sim, world);
@@ -66,9 +70,9 @@ export async function attempt(scenario: Scenario, settings: RunSettings, setup: 
         "the scenario tested nothing: it must await sim.run(), with a process that is no daemon",
       );
     }
-    return { failure: undefined, world, events };
+    return { failure: undefined, world, events, cutShort };
   } catch (error) {
-    return { failure: { error }, world, events };
+    return { failure: { error }, world, events, cutShort };
   } finally {
     clearInterval(watchdog);
   }

@@ -6,6 +6,8 @@ export interface Finding {
   readonly runs: number;
   readonly cause: unknown;
   readonly events: readonly TraceEvent[];
+  /** The events end before the failure. */
+  readonly cutShort?: boolean;
   readonly faults?: readonly string[];
   readonly reorderings: readonly string[];
 }
@@ -26,18 +28,19 @@ export class CheckFailure extends GrasError {
   declare readonly events: readonly TraceEvent[];
 
   /** @internal */
-  constructor({ seed, runs, cause, events, faults = [], reorderings }: Finding, code: ErrorCode = "CHECK_FAILED") {
+  constructor(finding: Finding, code: ErrorCode = "CHECK_FAILED") {
+    const { seed, runs, cause, events, cutShort = false, faults = [], reorderings } = finding;
     const timeline = formatTimeline(events);
     const needs = [...faults, ...reorderings];
     const listed = needs.slice(0, MAX_LISTED).map((need) => `  ${need}`);
     if (needs.length > MAX_LISTED) listed.push(`  and ${needs.length - MAX_LISTED} more`);
-    const summary = `It takes ${count(faults.length, "fault")} and ${count(reorderings.length, "reordering")}:`;
+    const own = faults.length === 0 && events.some(({ e }) => e === "fault") ? " but the scenario's own," : "";
+    const summary = `It takes ${count(faults.length, "fault")}${own} and ${count(reorderings.length, "reordering")}`;
     const paragraphs = [
       `Run ${runs} (seed ${seed}) failed: ${messageOf(cause)}`,
-      needs.length > 0
-        ? [summary, ...listed].join("\n")
-        : code === "CHECK_FAILED" && "It takes no fault and no reordering.",
+      needs.length > 0 ? [`${summary}:`, ...listed].join("\n") : code === "CHECK_FAILED" && `${summary}.`,
       timeline,
+      cutShort && "The run is too long to tell: the timeline stops before the failure.",
       `Replay it with GRAS_SEED=${seed}`,
     ];
     super(code, paragraphs.filter(Boolean).join("\n\n"), { cause });

@@ -123,6 +123,7 @@ export class SeedSearch {
       runs: this.runs,
       cause: least.failure?.error,
       events: told.events,
+      cutShort: told.cutShort || (endless && told.world.kernel.fired < least.world.kernel.fired),
       faults: least.played,
       reorderings: least.plan.nudges.map(describeNudge),
     });

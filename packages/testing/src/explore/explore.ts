@@ -70,7 +70,7 @@ class Explorer {
   /** Follows a schedule, and returns its failure if it has one. */
   async tell(schedule: Schedule, runs: number): Promise<CheckFailure | undefined> {
     const follower = new Follower(schedule);
-    const { failure, events } = await this.#run(follower, new Set(schedule.watchers), true);
+    const { failure, events, cutShort } = await this.#run(follower, new Set(schedule.watchers), true);
     return (
       failure &&
       new CheckFailure({
@@ -78,6 +78,7 @@ class Explorer {
         runs,
         cause: failure.error,
         events,
+        cutShort,
         reorderings: follower.taken,
       })
     );

@@ -1,5 +1,5 @@
 import { invalid } from "#core";
-import type { Move, Navigator } from "./step.js";
+import { type Move, type Navigator, TIME } from "./step.js";
 
 /** One run of `explore`, complete. */
 export interface Schedule {
@@ -27,6 +27,7 @@ export class Follower implements Navigator {
   readonly taken: string[] = [];
   readonly #turns: Map<number, number>;
   #choices = 0;
+  #overtakenByTime: string | undefined = undefined;
 
   constructor({ turns }: Schedule) {
     this.#turns = new Map(turns);
@@ -35,7 +36,10 @@ export class Follower implements Navigator {
   choose<Choice extends Move>(moves: readonly Choice[]): Choice {
     const oldest = moves[0] as Choice;
     const move = moves.length > 1 ? (moves[this.#turns.get(this.#choices++) ?? 0] ?? oldest) : oldest;
+    // A timer that overtakes a message is two turns, the clock's and its own, but one reordering to the reader.
+    if (move !== oldest && this.#overtakenByTime === oldest.id) this.taken.pop();
     if (move !== oldest) this.taken.push(`${move.text} before ${oldest.text}`);
+    this.#overtakenByTime = move !== oldest && move.id === TIME ? oldest.id : undefined;
     return move;
   }
 
