@@ -5,18 +5,27 @@ import type { App } from "#core";
 import { BAD_INPUT, explain, Failure } from "./failure.js";
 import { resolve } from "./resolver.js";
 
+type Exports = Readonly<Record<string, unknown>>;
+
 /** Imports the user's application. Import our own packages first: every import after this goes through the hooks. */
 export async function loadApp(file: string): Promise<App> {
+  return (await loadModule(file)).app;
+}
+
+/** The application, and all else that its file exports. */
+export async function loadModule(file: string): Promise<{ app: App; exports: Exports }> {
   registerHooks();
-  let app: unknown;
+  let exports: Exports;
   try {
-    ({ default: app } = (await import(pathToFileURL(file).href)) as { default?: unknown });
+    exports = (await import(pathToFileURL(file).href)) as Exports;
   } catch (error) {
     throw new Failure(BAD_INPUT, `cannot load ${file}: ${explain(error)}`);
   }
   // Node hands over the whole `exports` of a file that was compiled to CommonJS.
-  if (isObject(app) && "__esModule" in app && "default" in app) app = app.default;
-  if (isObject(app)) return app as App;
+  if (isObject(exports.default) && "__esModule" in exports.default && "default" in exports.default)
+    exports = exports.default;
+  const app = exports.default;
+  if (isObject(app)) return { app: app as App, exports };
   const problem = app === undefined ? "has no default export" : "has a default export that is not an application";
   throw new Failure(BAD_INPUT, `${file} ${problem}. Write: export default defineApp({ ... })`);
 }

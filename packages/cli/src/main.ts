@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { addCheckCommand } from "./commands/check.js";
 import { addDeployCommand } from "./commands/deploy.js";
 import { addNodeCommand } from "./commands/node.js";
 import { addPlatformCommand } from "./commands/platform.js";
@@ -43,6 +44,7 @@ function createProgram(): Command {
     });
   // Each command imports the packages that do its work only when it runs, so that start-up stays quick.
   addSimCommand(program);
+  addCheckCommand(program);
   addRunCommand(program);
   addNodeCommand(program);
   addDeployCommand(program);

@@ -54,4 +54,6 @@ export interface LaunchOptions extends ProcessOptions {
   /** Takes each JSON line, in place of `log`. */
   readonly writeLog?: (line: string) => void;
   readonly directory?: Directory;
+  /** Ends the process as `kill -9` would when it aborts. `startProcess` then rejects with `CANCELLED`. */
+  readonly killSignal?: AbortSignal;
 }

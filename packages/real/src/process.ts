@@ -1,7 +1,16 @@
 import { randomInt } from "node:crypto";
 import { hostname } from "node:os";
 import { inspect } from "node:util";
-import { freezeDeployment, GrasError, type LogRecord, LogSink, resolveLimits, type Role, seededRandom } from "#core";
+import {
+  freezeDeployment,
+  GrasError,
+  type LogRecord,
+  LogSink,
+  resolveLimits,
+  type Role,
+  type Runtime,
+  seededRandom,
+} from "#core";
 import { resolveAccess } from "./access.js";
 import { type Placement, RealBackend } from "./backend.js";
 import { MAX_TEXT_LENGTH } from "./handshake.js";
@@ -49,11 +58,25 @@ async function play<Result>(main: Role<Result>, options: LaunchOptions, placemen
   try {
     signal?.addEventListener("abort", stopServing);
     if (signal?.aborted) stopServing();
-    return await backend.runtime.run(main, [...(options.args ?? [])]);
+    return await runUntilKilled(backend.runtime, main, options);
   } finally {
     await backend.shutDown();
     signal?.removeEventListener("abort", stopServing);
   }
+}
+
+function runUntilKilled<Result>(
+  runtime: Runtime,
+  main: Role<Result>,
+  { args = [], killSignal }: LaunchOptions,
+): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    killSignal?.addEventListener("abort", () => {
+      runtime.kill();
+      reject(new GrasError("CANCELLED", "the process was killed"));
+    });
+    runtime.run(main, args).then(resolve, reject);
+  });
 }
 
 function openLog({ writeLog, log, logLevel }: LaunchOptions): LogSink {

@@ -1,4 +1,6 @@
 export type { Scenario } from "./attempt.js";
+export { type BothModesOptions, inBothModes } from "./both/in-both-modes.js";
+export type { Testbed } from "./both/testbed.js";
 export { type CheckOptions, check } from "./check/check.js";
 export type { FaultOptions } from "./check/fault-space.js";
 export type { FaultKind } from "./check/plan.js";

@@ -1,4 +1,3 @@
-import { setImmediate } from "node:timers/promises";
 import type { Command } from "commander";
 import { APP_FAILED, exitWith, Failure, onStrayFailure, readingInput } from "../failure.js";
 import type { FileOptions } from "../inputs.js";
@@ -60,8 +59,6 @@ async function simulate(path: string, options: SimOptions): Promise<void> {
   let outcome = "Simulation failed";
   try {
     await sim.run({ until });
-    // Node reports a rejection that nobody handled only after this turn of the event loop.
-    await setImmediate();
     outcome = "Simulation ended";
   } finally {
     flushConsole();

@@ -1,4 +1,5 @@
 import type { DeploymentEntry } from "#core";
+import { PortTable } from "#real";
 import { secondsSince, wallClockMs } from "../epoch.js";
 import { APP_FAILED, BAD_INPUT, DONE, Failure, onInterrupt } from "../failure.js";
 import { placeOf } from "../inputs.js";
@@ -6,8 +7,7 @@ import { type LogFormat, nameOf, Printer } from "../printer.js";
 import { STDERR, writeAll } from "../stdio.js";
 import { Child } from "./child.js";
 import { Merger } from "./merger.js";
-import { Ports } from "./ports.js";
-import { machineTime, type Plan, type Report } from "./protocol.js";
+import { machineTime, type Plan, type Question, type Report } from "./protocol.js";
 import { schedule } from "./schedule.js";
 
 interface Fault {
@@ -20,7 +20,7 @@ interface Fault {
 export class Launcher {
   readonly #plan: Plan;
   readonly #merger: Merger;
-  readonly #ports = new Ports();
+  readonly #ports = new PortTable();
   readonly #alive = new Set<Child>();
   readonly #loading = new Set<Child>();
   /** The children, daemons aside, whose roles are not over. */
@@ -75,7 +75,7 @@ export class Launcher {
         if (this.#loading.delete(child) && this.#loading.size === 0) this.#start();
         break;
       case "question":
-        child.send({ kind: "answer", id: report.id, port: this.#ports.answer(child, report.question) });
+        child.send({ kind: "answer", id: report.id, port: this.#answer(child, report.question) });
         break;
       case "returned":
         this.#onRoleOver(child, report.at);
@@ -83,6 +83,11 @@ export class Launcher {
       case "failed":
         this.#onFault(child, report.at, report.exitCode, report.message);
     }
+  }
+
+  #answer(asker: Child, question: Question): number | undefined {
+    if (question.kind === "lookup") return this.#ports.lookup(question.address);
+    return this.#ports.claim(asker, { host: asker.entry.host, port: question.port }, question.actualPort);
   }
 
   #start(): void {

@@ -1,6 +1,5 @@
 import { EventEmitter, once } from "node:events";
-import { GrasError } from "#core";
-import type { Directory } from "#real";
+import { type Directory, portTaken } from "#real";
 import { DONE } from "../failure.js";
 import type { Order, Question, Report } from "./protocol.js";
 
@@ -33,7 +32,7 @@ export class Uplink {
       register: async (port, actualPort) => {
         const granted = await this.#ask({ kind: "register", port, actualPort });
         if (granted !== undefined) return granted;
-        throw new GrasError("ADDRESS_IN_USE", `listen: ${host}:${port} is already in use. Choose another port.`);
+        throw portTaken({ host, port });
       },
     };
   }

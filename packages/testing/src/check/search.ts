@@ -44,9 +44,9 @@ export class SeedSearch {
     this.#maxDelay = toSeconds(options.maxDelay ?? 0.1, "maxDelay");
   }
 
-  /** Rejects with a `CheckFailure` if the seed fails. */
-  async try(seed: number): Promise<void> {
-    this.runs++;
+  /** Rejects with a `CheckFailure` if the seed fails. `run` is its place in a search that several share. */
+  async try(seed: number, run = this.runs + 1): Promise<void> {
+    this.runs = run;
     if (this.#faults.kinds.length > 0) this.#space ??= await this.#survey(seed);
     const twice = this.runs === 1 || seed % TWICE_EVERY_SEEDS === 0;
     const random = seededRandom(seed, "check");

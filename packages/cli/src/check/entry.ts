@@ -1,0 +1,35 @@
+// The program that `gras check` starts for each job. Its one argument is the command's pid.
+import { Worker } from "node:worker_threads";
+import type { SeedSearch } from "#testing";
+import { DONE, onStrayFailure, readingInput } from "../failure.js";
+import { captureLines } from "../lines.js";
+import { type Order, PULSE_MS, type Report } from "./protocol.js";
+import { loadSearch, tell } from "./search.js";
+
+let search: SeedSearch | undefined;
+
+function report(message: Report): void {
+  process.send?.(message, undefined, undefined, () => undefined);
+}
+
+async function obey(order: Order): Promise<void> {
+  if (order.kind === "try") return search?.try(order.run.seed, order.run.number);
+  search = await readingInput(() => loadSearch(order.job));
+  setInterval(() => report({ kind: "pulse" }), PULSE_MS);
+}
+
+const watchdog = new URL("../launch/watchdog.js", import.meta.url);
+new Worker(watchdog, { workerData: Number(process.argv[2]), execArgv: [] }).unref();
+// A terminal sends Ctrl-C to the command too, which then ends every worker.
+process.on("SIGINT", () => undefined);
+process.on("disconnect", () => process.exit(DONE));
+onStrayFailure((message) => report({ kind: "failed", message }));
+// Standard error is kept for Node's own last words.
+for (const stream of [process.stdout, process.stderr]) captureLines(stream, () => undefined);
+
+process.on("message", (order: Order) => {
+  obey(order).then(
+    () => report({ kind: "done" }),
+    (error: unknown) => report({ kind: "failed", message: tell(error) }),
+  );
+});

@@ -1,0 +1,95 @@
+import { BAD_INPUT, Failure } from "../failure.js";
+import type { Job } from "./protocol.js";
+import type { Seeds } from "./seeds.js";
+import { type Setback, Worker } from "./worker.js";
+
+const MIN_LOAD_PATIENCE_SECONDS = 60;
+
+export interface PoolOptions {
+  readonly jobs: number;
+  readonly stuckSeconds: number;
+  readonly onPass: (passed: number) => void;
+}
+
+export interface Finding {
+  readonly seed: number;
+  readonly story: string;
+}
+
+/**
+ * Hands seeds to workers in rising order. After a failure it lets the lower seeds finish and abandons the higher ones,
+ * so what it finds does not depend on the number of workers or on their pace.
+ */
+export class Pool {
+  passed = 0;
+  /** Each worker's seed. One that is loading has none yet, and so none below any failure. */
+  readonly #workers = new Map<Worker, number>();
+  #handedOut = 0;
+  #finding: Finding | undefined;
+  #refusal: Failure | undefined;
+  #stopped = false;
+
+  constructor(
+    private readonly job: Job,
+    private readonly seeds: Seeds,
+    private readonly options: PoolOptions,
+  ) {}
+
+  /** Resolves to the lowest failing seed, if any, once no worker is left. */
+  async run(): Promise<Finding | undefined> {
+    // Even an empty shard loads the application, so that all shards agree on bad input.
+    const length = Math.max(1, Math.min(this.options.jobs, this.seeds.count));
+    await Promise.all(Array.from({ length }, () => this.#employ(new Worker())));
+    if (this.#refusal) throw this.#refusal;
+    return this.#finding;
+  }
+
+  stop(): void {
+    this.#stopped = true;
+    this.#dismissAbove(-Infinity);
+  }
+
+  async #employ(worker: Worker): Promise<void> {
+    this.#workers.set(worker, Infinity);
+    const patience = Math.max(this.options.stuckSeconds, MIN_LOAD_PATIENCE_SECONDS);
+    const setback = await worker.ask({ kind: "load", job: this.job }, patience);
+    if (!setback) await this.#trySeeds(worker);
+    else if (this.#workers.has(worker)) this.#refuse(setback);
+    await worker.stop();
+  }
+
+  async #trySeeds(worker: Worker): Promise<void> {
+    const { first, count, skipped } = this.seeds;
+    while (this.#handedOut < count && !this.#finding && !this.#stopped) {
+      const seed = first + this.#handedOut++;
+      const number = skipped + this.#handedOut;
+      this.#workers.set(worker, seed);
+      const setback = await worker.ask({ kind: "try", run: { seed, number } }, this.options.stuckSeconds);
+      if (!this.#workers.has(worker)) return;
+      if (setback) {
+        const headline = `Run ${number} (seed ${seed}) failed: `;
+        const text = "story" in setback ? setback.story : `its worker ${setback.mishap}`;
+        this.#finding = { seed, story: text.startsWith(headline) ? text : headline + text };
+        this.#dismissAbove(seed);
+      } else {
+        this.options.onPass(++this.passed);
+      }
+    }
+  }
+
+  #refuse(setback: Setback): void {
+    const message =
+      "story" in setback ? setback.story : `cannot load ${this.job.files.app}: its worker ${setback.mishap}`;
+    this.#refusal = new Failure(BAD_INPUT, message);
+    this.stop();
+  }
+
+  /** Whatever a dismissed worker still says is ignored. */
+  #dismissAbove(seed: number): void {
+    for (const [worker, its] of this.#workers) {
+      if (its <= seed) continue;
+      this.#workers.delete(worker);
+      void worker.stop();
+    }
+  }
+}

@@ -1,0 +1,30 @@
+import type { Files } from "../inputs.js";
+import type { Pairs } from "../options.js";
+
+/** All that decides how a seed goes, as it was given on the command line. */
+export interface Settings {
+  readonly faults?: readonly string[];
+  readonly maxDelay?: number | string;
+  readonly until?: number | string;
+  readonly maxEvents?: number;
+  readonly cfg?: Pairs;
+  readonly limit?: Pairs;
+}
+
+export interface Job extends Settings {
+  readonly files: Files;
+}
+
+/** A seed, and its place in the whole search, from 1. */
+export interface Run {
+  readonly seed: number;
+  readonly number: number;
+}
+
+/** From the command to a worker. */
+export type Order = { readonly kind: "load"; readonly job: Job } | { readonly kind: "try"; readonly run: Run };
+
+/** From a worker. `done` or `failed` answers each order, and a pulse shows that its event loop turns. */
+export type Report = { readonly kind: "pulse" | "done" } | { readonly kind: "failed"; readonly message: string };
+
+export const PULSE_MS = 250;

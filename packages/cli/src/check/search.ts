@@ -1,0 +1,59 @@
+import { type App, GrasError, toSeconds } from "#core";
+import { loadDeployment, loadPlatform } from "#model";
+import { Simulation } from "#sim";
+import { CheckFailure, type FaultKind, type Scenario, SeedSearch } from "#testing";
+import { BAD_INPUT, explain, Failure } from "../failure.js";
+import { readLimits } from "../inputs.js";
+import { loadModule } from "../loader.js";
+import type { Job } from "./protocol.js";
+
+const ENDLESS = "If the application never ends, give --until TIME. If it only needs longer, raise --max-events.";
+
+/** The search over an application's deployment. Throws for whatever is wrong with the input whichever the seed. */
+export async function loadSearch({ files, ...job }: Job): Promise<SeedSearch> {
+  const until = toSeconds(job.until ?? Infinity, "--until");
+  const entries = await loadDeployment(files.deployment);
+  const options = {
+    platform: files.platform === undefined ? undefined : await loadPlatform(files.platform),
+    config: job.cfg,
+    limits: readLimits(job.limit),
+    maxEvents: job.maxEvents,
+    maxDelay: job.maxDelay === undefined ? undefined : toSeconds(job.maxDelay, "--max-delay"),
+    faults: job.faults as readonly FaultKind[] | undefined,
+  };
+  const { app, exports } = await loadModule(files.app);
+  const check = findCheck(app, exports.check, files.app);
+  new Simulation(options).deploy(app, entries);
+  if (!check && until === Infinity && entries.every(({ daemon }) => daemon)) {
+    throw new Failure(
+      BAD_INPUT,
+      `${files.deployment} has only daemons, so a run would end at once. Give --until TIME.`,
+    );
+  }
+
+  return new SeedSearch(async (sim) => {
+    sim.deploy(app, entries);
+    await check?.(sim);
+    const { kernel } = Simulation.worldOf(sim);
+    if (kernel.fired === 0 && !kernel.running) await sim.run({ until });
+  }, options);
+}
+
+function findCheck(app: App, exported: unknown, file: string): Scenario | undefined {
+  // A role may be called "check" too, and be exported.
+  if (exported === undefined || Object.values<unknown>(app).includes(exported)) return undefined;
+  if (typeof exported === "function") return exported as Scenario;
+  throw new Failure(
+    BAD_INPUT,
+    `${file} exports a "check" that is not a function. Write: export function check(sim) { ... }`,
+  );
+}
+
+/** What went wrong, without the library's line on replaying: the command has a whole command line for that. */
+export function tell(error: unknown): string {
+  if (error instanceof Failure) return error.message;
+  if (!(error instanceof CheckFailure)) return explain(error);
+  const story = explain(error).replace(`\nReplay it with GRAS_SEED=${error.seed}`, "").trimEnd();
+  const endless = error.cause instanceof GrasError && error.cause.code === "RUN_LIMIT";
+  return endless ? `${story}\n\n${ENDLESS}` : story;
+}

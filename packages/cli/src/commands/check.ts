@@ -1,0 +1,118 @@
+import { availableParallelism } from "node:os";
+import { type Command, InvalidArgumentError } from "commander";
+import { Pool } from "../check/pool.js";
+import type { Job, Settings } from "../check/protocol.js";
+import { replayCommand } from "../check/replay.js";
+import { parseShard, type Seeds, seedsOf, type Shard } from "../check/seeds.js";
+import { APP_FAILED, BAD_INPUT, Failure, onInterrupt, readingInput } from "../failure.js";
+import type { FileOptions } from "../inputs.js";
+import { addPair, numberOrText, wholeNumber } from "../options.js";
+import { STDOUT, writeAll } from "../stdio.js";
+
+interface CheckOptions extends Settings, FileOptions {
+  readonly runs: number;
+  readonly seed: number;
+  readonly jobs?: number;
+  readonly shard?: Shard;
+  readonly stuckAfter?: number | string;
+}
+
+const MAX_JOBS = 256;
+const DEFAULT_STUCK_SECONDS = 30;
+const MIN_STUCK_SECONDS = 1;
+
+const EXAMPLES = `
+Faults: partition, one-way, hold, disconnect, slow, crash, pause, skew, kill.
+GRAS_SEED=n runs that one seed, whatever --seed, --runs and --shard say.
+
+Examples:
+  gras check examples/ping --runs 1000
+  gras check app.ts --faults partition,crash --until 60
+  gras check app.ts --runs 100000 --shard "$JOB_COMPLETION_INDEX/8"`;
+
+export function addCheckCommand(program: Command): void {
+  program
+    .command("check")
+    .summary("search for a seed under which a deployment fails")
+    .description("Simulate a deployment under many seeds, and report the lowest that fails, shrunk.")
+    .argument("<app>", "the application's file or folder")
+    .option("--deployment <file>", "which role runs where, as JSON or SimGrid XML (default: the one beside the app)")
+    .option("--platform <file>", "hosts and links, as SimGrid XML (default: the folder's platform.xml, or a LAN)")
+    .option("--runs <n>", "how many seeds, over all shards", upTo(Number.MAX_SAFE_INTEGER), 100)
+    .option("--seed <n>", "the first seed", wholeNumber, 1)
+    .option("--faults <kinds>", "the kinds of fault to draw, such as partition,crash (default: none)", addKinds)
+    .option("--max-delay <time>", "the most that a message is delayed (default: 100ms)", numberOrText)
+    .option("--until <time>", "stop each run at this simulated time", numberOrText)
+    .option("--max-events <n>", "fail a run that takes more events (default: 1000000)", upTo(Number.MAX_SAFE_INTEGER))
+    .option(
+      "--stuck-after <time>",
+      "fail a run that never waits for this long in real time (default: 30s)",
+      numberOrText,
+    )
+    .option("--cfg <name:value>", "a setting of the model, such as network/model:CM02 (repeatable)", addPair)
+    .option("--limit <name:value>", "change a limit, such as silence:5s or maxMessageBytes:1024 (repeatable)", addPair)
+    .option("--jobs <n>", "how many worker processes (default: one for each core)", upTo(MAX_JOBS))
+    .option("--shard <i/n>", "run part i of n of the seeds; i counts from 0", parseShard)
+    .addHelpText("after", EXAMPLES)
+    .action(check);
+}
+
+async function check(path: string, options: CheckOptions): Promise<void> {
+  const { startProgress } = await import("../check/progress.js");
+  const { job, seeds, stuckSeconds } = await readingInput(() => readOptions(path, options));
+
+  const bar = startProgress(seeds.count);
+  const { jobs = Math.min(availableParallelism(), MAX_JOBS) } = options;
+  const pool = new Pool(job, seeds, { jobs, stuckSeconds, onPass: (passed) => bar.update(passed) });
+  let interruption: number | undefined;
+  onInterrupt((exitCode) => {
+    interruption ??= exitCode;
+    pool.stop();
+  });
+  const finding = await pool.run().finally(() => bar.stop());
+
+  const report = finding && `${finding.story}\n\nReplay it with:\n  ${replayCommand(finding.seed, path, options)}`;
+  if (interruption !== undefined) {
+    const progress = `interrupted after ${pool.passed} of ${seeds.count} seeds had passed.`;
+    throw new Failure(
+      interruption,
+      report === undefined ? progress : `${progress} A lower seed may fail too.\n\n${report}`,
+    );
+  }
+  if (report !== undefined) throw new Failure(APP_FAILED, report);
+  writeAll(STDOUT, `${describeSuccess(seeds)}\n`);
+}
+
+async function readOptions(
+  path: string,
+  options: CheckOptions,
+): Promise<{ job: Job; seeds: Seeds; stuckSeconds: number }> {
+  const { toSeconds } = await import("#core");
+  const { seedToReplay } = await import("#testing");
+  const { findFiles } = await import("../inputs.js");
+  const stuckSeconds = toSeconds(options.stuckAfter ?? DEFAULT_STUCK_SECONDS, "--stuck-after");
+  if (stuckSeconds < MIN_STUCK_SECONDS)
+    throw new Failure(BAD_INPUT, `--stuck-after: write ${MIN_STUCK_SECONDS} s or more`);
+  if (options.runs - 1 > Number.MAX_SAFE_INTEGER - options.seed) {
+    throw new Failure(BAD_INPUT, `the last seed would be above ${Number.MAX_SAFE_INTEGER}. Lower --seed or --runs.`);
+  }
+  const replay = seedToReplay();
+  const seeds = typeof replay === "number" ? seedsOf(replay, 1) : seedsOf(options.seed, options.runs, options.shard);
+  return { job: { ...options, files: findFiles(path, options) }, seeds, stuckSeconds };
+}
+
+function describeSuccess({ first, count }: Seeds): string {
+  if (count === 0) return "This shard has no seeds: there are fewer runs than shards.";
+  return count === 1 ? `Seed ${first} passed.` : `${count} seeds passed: ${first} to ${first + (count - 1)}.`;
+}
+
+function upTo(most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Write a whole number from 1 to ${most}.`);
+  };
+}
+
+function addKinds(text: string, earlier: readonly string[] | undefined): string[] {
+  return [...(earlier ?? []), ...text.split(",").map((kind) => kind.trim())];
+}

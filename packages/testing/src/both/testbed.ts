@@ -1,0 +1,16 @@
+import type { App, Duration, EntryInput, LogRecord, Role } from "#core";
+import type { RunOptions, SimProcess, SpawnOptions } from "#sim";
+
+/** The part of `Simulation` that real processes can honour too. */
+export interface Testbed {
+  /** Seconds since the first `run` began. */
+  readonly now: number;
+  readonly seed: number;
+  readonly logs: LogRecord[];
+  readonly processes: SimProcess[];
+  spawn<Result>(host: string, main: Role<Result>, options?: Omit<SpawnOptions, "restart">): SimProcess<Result>;
+  deploy(app: App, deployment: readonly EntryInput[]): SimProcess[];
+  at(time: Duration, action: () => unknown): void;
+  kill(process: SimProcess): void;
+  run(options?: RunOptions): Promise<void>;
+}
