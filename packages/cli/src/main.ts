@@ -6,6 +6,7 @@ import { addNodeCommand } from "./commands/node.js";
 import { addPlatformCommand } from "./commands/platform.js";
 import { addRunCommand } from "./commands/run.js";
 import { addSimCommand } from "./commands/sim.js";
+import { addViewCommand } from "./commands/view.js";
 import { BAD_INPUT, DONE, exitWith } from "./failure.js";
 import { MANIFEST } from "./installation.js";
 import { STDERR, STDOUT, writeAll } from "./stdio.js";
@@ -49,5 +50,6 @@ function createProgram(): Command {
   addNodeCommand(program);
   addDeployCommand(program);
   addPlatformCommand(program);
+  addViewCommand(program);
   return program;
 }

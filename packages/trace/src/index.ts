@@ -1,2 +1,3 @@
 export { readTraces } from "./read.js";
 export type { Trace } from "./trace.js";
+export { renderPage } from "./view/page.js";

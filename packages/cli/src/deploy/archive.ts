@@ -32,10 +32,10 @@ export function packInstallation(): Uint8Array {
 
 function runtimeFiles(root: string): string[] {
   return readdirSync(join(root, "packages"))
-    .flatMap((name) => ["bin", "dist"].map((part) => join(root, "packages", name, part)))
+    .flatMap((name) => ["bin", "dist", "viewer"].map((part) => join(root, "packages", name, part)))
     .filter((folder) => existsSync(folder))
     .flatMap((folder) => readdirSync(folder, { recursive: true, encoding: "utf8" }).map((file) => join(folder, file)))
-    .filter((file) => file.endsWith(".js"))
+    .filter((file) => /\.(js|css|html)$/.test(file))
     .sort();
 }
 

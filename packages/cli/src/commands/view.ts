@@ -1,0 +1,46 @@
+import { existsSync, realpathSync, writeFileSync } from "node:fs";
+import { format, parse } from "node:path";
+import type { Command } from "commander";
+import { BAD_INPUT, Failure, readingInput } from "../failure.js";
+import { printable } from "../printable.js";
+import { STDOUT, writeAll } from "../stdio.js";
+
+const EXAMPLES = `
+Examples:
+  gras view sim.trace
+  gras view sim.trace real.trace --output both.html`;
+
+export function addViewCommand(program: Command): void {
+  program
+    .command("view")
+    .summary("turn traces into a page for the browser")
+    .description(
+      "Write one HTML file that shows traces, and works offline. The files of one run are merged, " +
+        "and different runs stand side by side.",
+    )
+    .argument("<trace...>", "files written by --trace")
+    .option("-o, --output <file>", "where to write, or - for standard output (default: the first trace, as .html)")
+    .addHelpText("after", EXAMPLES)
+    .action(view);
+}
+
+async function view(files: [string, ...string[]], options: { readonly output?: string }): Promise<void> {
+  const output = options.output ?? format({ ...parse(files[0]), base: undefined, ext: ".html" });
+  const { readTraces, renderPage } = await import("#trace");
+  const page = await readingInput(async () => renderPage(await readTraces(files)));
+  if (output === "-") writeAll(STDOUT, page);
+  else save(page, output, files);
+}
+
+function save(page: string, output: string, files: readonly string[]): void {
+  if (existsSync(output) && files.some((file) => realpathSync(file) === realpathSync(output))) {
+    throw new Failure(BAD_INPUT, `the page would overwrite the trace ${output}. Name another file with --output.`);
+  }
+  try {
+    writeFileSync(output, page);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw new Failure(BAD_INPUT, `cannot write ${output} (${String(code)}). Name another file with --output.`);
+  }
+  writeAll(STDOUT, `Wrote ${printable(output)}. Open it in a browser.\n`);
+}

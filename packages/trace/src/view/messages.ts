@@ -1,0 +1,80 @@
+import type { ProcessEvent } from "#core";
+import type { Message } from "./data.js";
+import type { Lanes } from "./lanes.js";
+
+type Send = Extract<ProcessEvent, { e: "send" }>;
+
+/** Joins the two ends of each message, and finds out what became of those with one end. */
+export class Messages {
+  readonly all: Message[] = [];
+  readonly #indexes = new Map<string, number>();
+  /** The messages on their way, under each of their two lanes. */
+  readonly #flying = new Map<number, Set<Message>>();
+
+  constructor(
+    private readonly lanes: Lanes,
+    private readonly end: number,
+  ) {}
+
+  sent({ id, re, t, p, to, type, kind, bytes, preview }: Send, order: number): void {
+    const partner = re === undefined ? null : (this.#indexes.get(re) ?? null);
+    const call = partner === null ? undefined : this.all[partner];
+    if (call) call.partner = this.all.length;
+    const ends = { from: this.lanes.indexOf(p), to: call?.from ?? this.lanes.indexOf(to) };
+    const outcome = { fate: this.lanes.isTraced(ends.to) ? "pending" : "untraced", until: this.end } as const;
+    const message = { type, kind, bytes, preview, ...ends, sent: t, ...outcome, taken: null, partner, order };
+    this.#indexes.set(id, this.all.push(message) - 1);
+    this.#flyingAt(ends.from).add(message);
+    this.#flyingAt(ends.to).add(message);
+  }
+
+  /** @returns Whether the trace holds its sending. */
+  arrived(id: string, lane: number, t: number): boolean {
+    const message = this.#find(id);
+    if (!message) return false;
+    this.#settle(message, "arrived", t);
+    message.to = lane;
+    return true;
+  }
+
+  taken(id: string, lane: number, t: number): void {
+    const message = this.#find(id);
+    if (!message) return;
+    if (message.fate !== "arrived") this.arrived(id, lane, t);
+    message.taken = t;
+  }
+
+  /** Those between the two are lost, unless they arrive after all on another connection. */
+  disconnected(lane: number, peer: number, t: number): void {
+    this.#lose(lane, t, ({ from, to }) => (from === lane ? to : from) === peer);
+  }
+
+  /** A run that is stopped kills all its processes, which says nothing of what was on its way. */
+  ended(lane: number, killed: boolean, t: number): void {
+    if (!killed || t < this.end) this.#lose(lane, t, ({ to }) => killed || to === lane);
+  }
+
+  #lose(lane: number, t: number, isAffected: (message: Message) => boolean): void {
+    for (const message of this.#flyingAt(lane)) {
+      if (message.fate === "pending" && isAffected(message)) this.#settle(message, "lost", t);
+    }
+  }
+
+  #settle(message: Message, fate: "arrived" | "lost", t: number): void {
+    this.#flyingAt(message.from).delete(message);
+    this.#flyingAt(message.to).delete(message);
+    message.fate = fate;
+    message.until = t;
+  }
+
+  #find(id: string): Message | undefined {
+    const index = this.#indexes.get(id);
+    return index === undefined ? undefined : this.all[index];
+  }
+
+  #flyingAt(lane: number): Set<Message> {
+    let flying = this.#flying.get(lane);
+    if (!flying) this.#flying.set(lane, (flying = new Set()));
+    return flying;
+  }
+}

@@ -1,0 +1,55 @@
+import { createHash } from "node:crypto";
+import { gzipSync } from "node:zlib";
+import { GrasError } from "#core";
+import type { Trace } from "../trace.js";
+import { bundle } from "./bundle.js";
+import { digest } from "./digest.js";
+
+const MAX_RUNS = 4;
+/** A browser must hold the data of a run in one string. */
+const MAX_EVENTS = 5_000_000;
+
+/** One HTML document that shows the runs side by side, and needs nothing else. */
+export async function renderPage(traces: readonly Trace[]): Promise<string> {
+  checkSize(traces);
+  const { script, style, body, notices } = await bundle();
+  const policy = `default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(style)}; base-uri 'none'; form-action 'none'`;
+  return [
+    `<!doctype html>`,
+    `<html lang="en">`,
+    `<meta charset="utf-8">`,
+    `<meta http-equiv="Content-Security-Policy" content="${policy}">`,
+    `<meta name="viewport" content="width=device-width, initial-scale=1">`,
+    `<title>${escape(traces.map(({ name }) => name).join(" | "))} · gras</title>`,
+    `<style>${style}</style>`,
+    body.replace("<!-- notices -->", () => escape(notices)),
+    // In base64, no text of the trace can be taken for markup.
+    ...traces.map((trace) => `<script type="application/gzip">${pack(trace)}</script>`),
+    `<script type="module">${script}</script>`,
+    `</html>\n`,
+  ].join("\n");
+}
+
+function checkSize(traces: readonly Trace[]): void {
+  if (traces.length > MAX_RUNS) {
+    const problem = `The files hold ${traces.length} runs, and a page shows at most ${MAX_RUNS}.`;
+    throw new GrasError("INVALID_ARGUMENT", `${problem} Give fewer files.`);
+  }
+  for (const { name, events } of traces) {
+    if (events.length <= MAX_EVENTS) continue;
+    const problem = `${name} holds ${events.length} events, and a page shows at most ${MAX_EVENTS} of a run.`;
+    throw new GrasError("INVALID_ARGUMENT", `${problem} Trace a shorter run, or export this one for Perfetto.`);
+  }
+}
+
+function pack(trace: Trace): string {
+  return gzipSync(JSON.stringify(digest(trace)), { level: 3 }).toString("base64");
+}
+
+function hashOf(source: string): string {
+  return `'sha256-${createHash("sha256").update(source).digest("base64")}'`;
+}
+
+function escape(text: string): string {
+  return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+}

@@ -1,0 +1,83 @@
+import type { Fault } from "../run.js";
+import { toneOf } from "../words.js";
+import type { Frame, Rows } from "./frame.js";
+import type { Pen, Point } from "./pen.js";
+
+const CELL_PIXELS = 3;
+const MAX_LABEL_LENGTH = 48;
+const LABEL_LINES = 2;
+const LINE_PIXELS = 15;
+
+export const flagsHeight = (faults: readonly Fault[]): number => Math.min(LABEL_LINES, faults.length) * LINE_PIXELS;
+
+/** A line through all lanes, and a flag on those of the hosts that it struck. */
+export function drawFaultLines(pen: Pen, frame: Frame, rows: Rows): void {
+  const { scene, selected } = frame;
+  for (const [fault, x] of faultsInView(frame)) {
+    const colour = toneOf(fault) ?? "bad";
+    pen.line(
+      colour,
+      [
+        [x, 0],
+        [x, pen.height],
+      ],
+      fault === selected ? 2.5 : 1,
+      [4, 3],
+    );
+    for (let row = rows.first; row <= rows.last; row++) {
+      if (fault.hosts.includes(scene.hostIn(row))) drawFlag(pen, fault, [x, rows.middle(row) - rows.half - 4]);
+    }
+  }
+}
+
+/** Tints the lanes of a fault's hosts for as long as it lasted. */
+export function drawFaultSpells(pen: Pen, { scene, x, from, to }: Frame, rows: Rows): void {
+  for (const { t, until, hosts } of scene.run.faults) {
+    const [x0, x1] = [x(Math.max(from, t)), x(Math.min(to, until))];
+    if (x1 - x0 < CELL_PIXELS) continue;
+    for (let row = rows.first; row <= rows.last; row++) {
+      if (!hosts.includes(scene.hostIn(row))) continue;
+      pen.box("bad", x0, rows.middle(row) - rows.half - 3, x1 - x0, 2 * rows.half + 6, 0.2);
+    }
+  }
+}
+
+/** Names the faults, at the foot of the axis. */
+export function drawFaultLabels(pen: Pen, frame: Frame): void {
+  for (const [fault, x] of faultsInView(frame)) {
+    const text = fault.text.slice(0, MAX_LABEL_LENGTH);
+    const width = pen.widthOf(text);
+    const start = x + 9 + width < pen.width ? x + 9 : x - 9 - width;
+    const lines = Array.from(
+      { length: flagsHeight(frame.scene.run.faults) / LINE_PIXELS },
+      (_, line) => pen.height - 8 - line * LINE_PIXELS,
+    );
+    const colour = toneOf(fault) ?? "bad";
+    const y = lines.find((line) => pen.label(colour, text, [start, line]));
+    if (y !== undefined) pen.target(fault, [start, y], [start + width, y]);
+    pen.line(colour, [
+      [x, y ?? pen.height - 8],
+      [x, pen.height],
+    ]);
+    drawFlag(pen, fault, [x, y ?? pen.height - 8]);
+  }
+}
+
+function drawFlag(pen: Pen, fault: Fault, [x, y]: Point): void {
+  pen.polygon(toneOf(fault) ?? "bad", [
+    [x - 5, y - 4],
+    [x + 5, y - 4],
+    [x, y + 4],
+  ]);
+  pen.target(fault, [x, y]);
+}
+
+/** Of a crowd on one spot, only the first few. */
+function faultsInView({ scene, selected, x, from, to }: Frame): [Fault, number][] {
+  const inView = scene.run.faults.filter(({ t }) => t >= from && t <= to);
+  const cellOf = (fault: Fault | undefined): number => Math.floor(x(fault?.t ?? NaN) / CELL_PIXELS);
+  const allowed = inView.length > 100 ? 1 : inView.length;
+  return inView
+    .filter((fault, index) => fault === selected || cellOf(fault) !== cellOf(inView[index - allowed]))
+    .map((fault) => [fault, Math.round(x(fault.t)) + 0.5]);
+}

@@ -1,0 +1,43 @@
+import { duration, percent } from "./format.js";
+import { type Entry, type Item, type Message, isMessage } from "./run.js";
+import type { Scene } from "./scene.js";
+import { meanUsage } from "./usage.js";
+
+const [WARN, ERROR] = [40, 50];
+
+export const FATES = {
+  arrived: "",
+  lost: "lost",
+  pending: "not arrived when the trace ends",
+  untraced: "the receiver is not traced",
+};
+
+export function toneOf(entry: Entry): "bad" | "warn" | "good" | undefined {
+  if (isMessage(entry)) return entry.fate === "lost" || entry.kind === "failure" ? "bad" : undefined;
+  if ("hosts" in entry) return entry.isRepair ? "good" : "bad";
+  return entry.level >= ERROR ? "bad" : entry.level >= WARN ? "warn" : undefined;
+}
+
+export function titleOf({ kind, type }: Message): string {
+  return kind === "send" || kind === "deliver" ? type : `${type} ${kind}`;
+}
+
+export function whoOf(scene: Scene, entry: Entry): string {
+  return "hosts" in entry ? "fault" : scene.nameOf(isMessage(entry) ? entry.from : entry.lane);
+}
+
+export function whatOf(scene: Scene, entry: Entry): string {
+  if (!isMessage(entry)) return "fields" in entry ? `${entry.text} ${entry.fields}`.trimEnd() : entry.text;
+  const fate = entry.fate === "arrived" ? "" : ` (${FATES[entry.fate]})`;
+  return `${titleOf(entry)} → ${scene.nameOf(entry.to)}${fate}${entry.preview && `: ${entry.preview}`}`;
+}
+
+/** One line, for a tooltip. */
+export function summaryOf(scene: Scene, item: Item): string {
+  const { start, end } = scene.run;
+  if ("order" in item) return whatOf(scene, item);
+  if ("state" in item) return `${item.state} ${item.detail} · ${duration(item.until - item.t)}`;
+  return "doing" in item
+    ? item.name
+    : `${item.kind} ${item.resource} · ${percent(meanUsage(item, start, end))} over the run`;
+}

@@ -1,0 +1,198 @@
+import { expect } from "chai";
+import { settle, usePages } from "./browser.js";
+import { HOSTILE, STORY, arrive, log, ring, send, start, traceOf } from "./traces.js";
+
+const WHOLE = "0.0 s to 10.0 s";
+
+async function textsOf(page, selector) {
+  await settle(page);
+  return page.locator(selector).allTextContents();
+}
+
+const textOf = async (page, selector) => (await textsOf(page, selector))[0];
+
+async function detailsOf(page) {
+  const [names, values] = [await textsOf(page, ".details dt"), await textsOf(page, ".details dd")];
+  return { title: await textOf(page, ".details h2"), ...Object.fromEntries(names.map((name, i) => [name, values[i]])) };
+}
+
+async function press(page, ...keys) {
+  for (const key of keys) await page.keyboard.press(key);
+  await settle(page);
+}
+
+/** Where a time and a row of STORY are when all of it shows: names take 160 pixels, and a lane 120. */
+async function placeOf(page, t, row, strip = ".lanes") {
+  const { x, y, width } = await page.locator(`${strip} canvas`).boundingBox();
+  return [x + 160 + ((t + 0.2) / 10.4) * (width - 160), y + (row + 0.5) * (strip === ".lanes" ? 120 : 20)];
+}
+
+function colourAt(page, [x, y]) {
+  return page.locator(".lanes canvas").evaluate(
+    (canvas, [x, y]) => {
+      const { left, top } = canvas.getBoundingClientRect();
+      const [red, green, blue] = canvas.getContext("2d").getImageData(x - left, y - top, 1, 1).data;
+      return `#${((red << 16) | (green << 8) | blue).toString(16).padStart(6, "0")}`;
+    },
+    [x, y],
+  );
+}
+
+describe("the viewer in Chromium", () => {
+  const open = usePages();
+
+  it("sums up the run, and lists its events", async () => {
+    const page = await open([traceOf(STORY)]);
+    expect(await textOf(page, ".counts")).to.equal("3 processes · 3 messages · 1 lost · 1 fault · 10 s");
+    expect(await textsOf(page, ".row .what")).to.include.members([
+      "add call → server@b: { a: 1, b: 2 }",
+      'Got 3 {"sum":3}',
+      "copy → backup@c (lost)",
+      "crash c",
+    ]);
+    expect(await page.isVisible(".cut")).to.equal(false);
+  });
+
+  it("shows the details of an arrow, a state, a fault, a process and a load on a click", async () => {
+    const page = await open([traceOf(STORY)]);
+    const click = async (...place) => {
+      await page.mouse.click(...(await placeOf(page, ...place)));
+      return detailsOf(page);
+    };
+    expect(await click(1.5, 0.5)).to.include({ title: "Message: add call", to: "server@b", "round trip": "4 s" });
+    expect(await textsOf(page, "[aria-selected=true] .what")).to.deep.equal(["add call → server@b: { a: 1, b: 2 }"]);
+    expect(await click(3, 1)).to.include({ title: "State: computing", process: "server@b", for: "2 s" });
+    expect(await click(7, 2 - 13 / 120)).to.include({ title: "Fault: crash", hosts: "c" });
+    expect(await click(-0.5, 1)).to.include({ title: "server@b", received: "1 message", waiting: "6 s" });
+    expect(await click(3, 0, ".loads")).to.include({ title: "Load of cpu b", mean: "20%", peak: "100%" });
+    await press(page, "l");
+    expect(await page.isVisible(".loads")).to.equal(false);
+  });
+
+  it("zooms with the wheel around the pointer, and pans with a drag", async () => {
+    const page = await open([traceOf(STORY)]);
+    const [x, y] = await placeOf(page, 5, 0.5);
+    await page.mouse.move(x, y);
+    await page.mouse.wheel(0, -500);
+    await page.locator(".window", { hasText: /^2\.[34]\d s to 7\.[56]\d s$/ }).waitFor();
+    await page.mouse.down();
+    await page.mouse.move(0, y, { steps: 4 });
+    await page.mouse.up();
+    expect(await textOf(page, ".window")).to.equal("5.00 s to 10.00 s");
+  });
+
+  it("works from the keyboard", async () => {
+    const page = await open([traceOf(STORY)]);
+    await press(page, "+");
+    expect(await textOf(page, ".window")).to.equal("2.40 s to 7.60 s");
+    await press(page, "ArrowRight");
+    expect(await textOf(page, ".window")).to.equal("3.05 s to 8.25 s");
+    await press(page, "j");
+    expect(await detailsOf(page)).to.include({ title: "Message: add reply", payload: "3" });
+    await press(page, "r", "z");
+    expect(await textOf(page, ".window")).to.equal("0.50 s to 2.50 s");
+    await press(page, "ArrowDown", "]");
+    expect(await detailsOf(page)).to.include({ title: "State: running", process: "server@b" });
+    await press(page, "End", "k");
+    expect(await detailsOf(page)).to.include({ title: "Event: done", process: "client@a" });
+    await press(page, "Escape", "0");
+    expect([await detailsOf(page), await textOf(page, ".window")]).to.deep.equal([{ title: undefined }, WHOLE]);
+    await press(page, "?");
+    expect(await page.locator("dialog").innerText()).to.include("Zoom to the selection");
+    await press(page, "Escape");
+    expect(await page.isVisible("dialog")).to.equal(false);
+  });
+
+  it("reaches the timeline and the log with Tab, and shows where the focus is", async () => {
+    const page = await open([traceOf(STORY)]);
+    const reached = [];
+    for (let tab = 0; tab < 13; tab++) {
+      await press(page, "Tab");
+      reached.push(await page.locator(":focus-visible").getAttribute("role"));
+    }
+    expect(reached).to.include.members(["application", "listbox"]);
+  });
+
+  it("filters by process and by type", async () => {
+    const page = await open([traceOf(STORY)]);
+    await press(page, "/", ..."BACKUP", "Enter");
+    expect(await textsOf(page, ".row .what")).to.deep.equal(["starts", "copy → backup@c (lost)", "crash c", "killed"]);
+    await page.getByRole("button", { name: "copy" }).click();
+    expect(await textsOf(page, ".row .what")).to.deep.equal(["starts", "crash c", "killed"]);
+    await page.fill("#processes", "nobody");
+    await press(page, "Enter", "ArrowDown", "]");
+    expect(await textsOf(page, ".row .what")).to.deep.equal(["crash c"]);
+  });
+
+  it("follows the system's theme, and switches it", async () => {
+    const page = await open([traceOf(STORY)], { colorScheme: "dark" });
+    const computing = await placeOf(page, 3.5, 1);
+    expect(await colourAt(page, computing)).to.equal("#23704d");
+    await press(page, "t");
+    expect(await colourAt(page, computing)).to.equal("#8fd6ae");
+  });
+
+  it("shows two runs side by side, on one axis if asked", async () => {
+    const slower = STORY.map((event) => ({ ...event, t: event.t * 2 }));
+    const page = await open([traceOf(STORY), traceOf(slower, { mode: "real", complete: false })]);
+    const [left, right] = await Promise.all((await page.locator(".pane").all()).map((pane) => pane.boundingBox()));
+    expect([right.x, right.y]).to.deep.equal([left.x + left.width, left.y]);
+    expect(await textsOf(page, ".badge:visible")).to.have.length(3);
+    expect(await textOf(page, ".pane:last-child .cut:visible")).to.match(/^Cut short/);
+    await press(page, "o", "+");
+    expect(await textsOf(page, ".window")).to.deep.equal([WHOLE, "4.8 s to 15.2 s"]);
+    await page.getByLabel("Same time axis").check();
+    await press(page, "+", "+");
+    expect(await textsOf(page, ".window")).to.deep.equal(["7.40 s to 10.00 s", "7.40 s to 12.60 s"]);
+  });
+
+  it("keeps names, logs and payloads as text", async () => {
+    const events = [
+      start(0, HOSTILE),
+      send(1, HOSTILE, "1", HOSTILE, { type: HOSTILE, preview: HOSTILE }),
+      arrive(2, HOSTILE, "1"),
+      log(3, HOSTILE, HOSTILE),
+      { t: 4, e: "fault", kind: HOSTILE, hosts: [HOSTILE], text: HOSTILE },
+    ];
+    const page = await open([traceOf(events, { name: HOSTILE })]);
+    await press(page, "j", "j");
+    expect(await detailsOf(page)).to.include({ from: HOSTILE, payload: HOSTILE });
+    await press(page, "j");
+    expect(await detailsOf(page)).to.include({ text: HOSTILE });
+    for (const place of ["h1", "#types button", "[aria-selected=true] .what"]) {
+      expect(await textOf(page, place)).to.equal(HOSTILE.replace("\n", "␊"));
+    }
+    expect([await page.locator("img").count(), await page.locator("script").count()]).to.deep.equal([0, 2]);
+    expect(await page.evaluate(() => globalThis.broken)).to.equal(undefined);
+  });
+
+  it("opens a trace with no events, and one of a single instant", async () => {
+    const page = await open([traceOf([], { complete: false }), traceOf([start(0, "a@h")])]);
+    await press(page, "j", "]", "z", "+", "ArrowDown", "o", "j", "z", "]");
+    expect(await textsOf(page, ".counts")).to.deep.equal([
+      "0 processes · 0 messages · 0 s",
+      "1 process · 0 messages · 0 s",
+    ]);
+    expect(await textsOf(page, ".details h2")).to.deep.equal(["Event: start"]);
+  });
+
+  it("keeps the log in step in 200,000 messages, and draws them all when zoomed in", async () => {
+    const page = await open([traceOf(ring(8, 200_000))]);
+    expect(await textOf(page, ".note:visible")).to.match(/^\d{3} of 200,000 arrows drawn/);
+    await press(page, ..."++++++++++");
+    expect(await page.isVisible(".note")).to.equal(false);
+    const times = await textsOf(page, ".row .time");
+    expect(times).to.have.length.below(20);
+    expect(times[0]).to.equal("99.899000");
+    await press(page, "End");
+    expect(await textOf(page, "[aria-selected=true] .what")).to.equal("note → node@h0: 199999");
+  });
+
+  it("reaches the last of 1,000 lanes", async () => {
+    const page = await open([traceOf(ring(1000, 1000))]);
+    await press(page, "End");
+    const { x, y, height } = await page.locator(".lanes").boundingBox();
+    await page.mouse.click(x + 40, y + height - 10);
+    expect(await detailsOf(page)).to.include({ title: "node@h999", sent: "1 message" });
+  });
+});
