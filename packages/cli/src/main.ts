@@ -6,6 +6,7 @@ import { addNodeCommand } from "./commands/node.js";
 import { addPlatformCommand } from "./commands/platform.js";
 import { addRunCommand } from "./commands/run.js";
 import { addSimCommand } from "./commands/sim.js";
+import { addTraceCommand } from "./commands/trace.js";
 import { addViewCommand } from "./commands/view.js";
 import { BAD_INPUT, DONE, exitWith } from "./failure.js";
 import { MANIFEST } from "./installation.js";
@@ -50,6 +51,7 @@ function createProgram(): Command {
   addNodeCommand(program);
   addDeployCommand(program);
   addPlatformCommand(program);
+  addTraceCommand(program);
   addViewCommand(program);
   return program;
 }

@@ -1,4 +1,5 @@
 import type { EntryInput, LimitOptions, LogRecord } from "#core";
+import type { Pipe } from "#trace/writer";
 import type { Directory } from "./directory.js";
 
 /** Certificates and keys are PEM text, not file names. */
@@ -41,6 +42,8 @@ export interface ProcessOptions {
   readonly log?: ((record: LogRecord) => void) | false;
   /** The lowest pino level that is logged. The default is "info". */
   readonly logLevel?: string;
+  /** A file to write this process's trace to. */
+  readonly trace?: string;
   /** Ends `serve` when it aborts. */
   readonly signal?: AbortSignal;
 }
@@ -53,6 +56,8 @@ export interface LaunchOptions extends ProcessOptions {
   readonly epoch?: number;
   /** Takes each JSON line, in place of `log`. */
   readonly writeLog?: (line: string) => void;
+  /** Takes the trace, in place of a file. */
+  readonly tracePipe?: Pipe;
   readonly directory?: Directory;
   /** Ends the process as `kill -9` would when it aborts. `startProcess` then rejects with `CANCELLED`. */
   readonly killSignal?: AbortSignal;

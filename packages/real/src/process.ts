@@ -6,16 +6,19 @@ import {
   GrasError,
   type LogRecord,
   LogSink,
+  processName,
   resolveLimits,
   type Role,
   type Runtime,
   seededRandom,
 } from "#core";
+import { checkTarget } from "#trace/writer";
 import { resolveAccess } from "./access.js";
 import { type Placement, RealBackend } from "./backend.js";
 import { MAX_TEXT_LENGTH } from "./handshake.js";
 import { serveHealth } from "./health.js";
 import type { LaunchOptions, ProcessOptions } from "./options.js";
+import { Recording } from "./recording.js";
 import { resolveHosts } from "./route.js";
 
 /**
@@ -41,6 +44,9 @@ export async function startProcess<Result>(main: Role<Result>, options: LaunchOp
 
 async function play<Result>(main: Role<Result>, options: LaunchOptions, placement: Placement): Promise<Result> {
   const { host = hostname(), role = main.name || "main", seed = randomInt(2 ** 32), signal } = options;
+  const traceTo = options.trace ?? options.tracePipe;
+  const name = processName(role, host, options.ordinal);
+  let recording: Recording | undefined;
   const backend = new RealBackend(
     {
       host,
@@ -51,18 +57,24 @@ async function play<Result>(main: Role<Result>, options: LaunchOptions, placemen
       random: seededRandom(seed, host, role, options.ordinal ?? 0),
       log: openLog(options),
       exposeStacks: options.exposeStacks,
+      trace: traceTo === undefined ? undefined : (fact) => recording?.record(fact),
     },
     placement,
   );
   const stopServing = (): void => backend.runtime.stopServing();
+  let result, traceFailure;
   try {
+    if (traceTo !== undefined) recording = new Recording(traceTo, name, () => backend.now());
     signal?.addEventListener("abort", stopServing);
     if (signal?.aborted) stopServing();
-    return await runUntilKilled(backend.runtime, main, options);
+    result = await runUntilKilled(backend.runtime, main, options);
   } finally {
     await backend.shutDown();
     signal?.removeEventListener("abort", stopServing);
+    traceFailure = recording?.close();
   }
+  if (traceFailure) throw traceFailure;
+  return result;
 }
 
 function runUntilKilled<Result>(
@@ -130,6 +142,7 @@ export function checkOptions(options: LaunchOptions): Placement {
   if (options.tls !== undefined && !isRecord(options.tls)) {
     throw new GrasError("INVALID_ARGUMENT", "runProcess: tls: expected an object such as { ca, cert, key }");
   }
+  if (options.trace !== undefined) checkTarget(options.trace);
   const { bind, epoch, directory } = options;
   return { bind, epoch, directory, access: resolveAccess(options), hosts: resolveHosts(options.hosts) };
 }

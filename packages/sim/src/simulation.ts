@@ -15,10 +15,14 @@ import {
 import { Faults } from "./faults.js";
 import { kernelEvent } from "./kernel.js";
 import { Process, type SimProcess, type SpawnOptions } from "./process.js";
+import { Recording } from "./recording.js";
 import { Referee, type RunLimits } from "./referee.js";
 import { World, type WorldOptions } from "./world.js";
 
-export interface SimulationOptions extends WorldOptions, RunLimits {}
+export interface SimulationOptions extends WorldOptions, RunLimits {
+  /** A file to write the trace to. */
+  readonly trace?: string;
+}
 
 export interface RunOptions {
   /** Stops when the clock reads this, whether or not the processes have ended or are stuck. */
@@ -29,6 +33,7 @@ export interface RunOptions {
 export class Simulation extends Faults {
   readonly #world: World;
   readonly #referee: Referee;
+  readonly #recording: Recording | undefined;
   /** How many processes each host and role has had. */
   readonly #ordinals = new Map<string, number>();
 
@@ -37,6 +42,7 @@ export class Simulation extends Faults {
     super(world);
     this.#world = world;
     this.#referee = new Referee(world, options);
+    this.#recording = options.trace === undefined ? undefined : new Recording(world, options.trace);
   }
 
   /** @internal */
@@ -126,7 +132,10 @@ export class Simulation extends Faults {
     const { kernel } = this.#world;
     const until = toSeconds(options.until ?? Infinity, "until");
     if (kernel.running) throw new GrasError("INVALID_ARGUMENT", "run: the simulation is running already");
-    await kernel.run(until, () => this.#referee.isOver(until));
-    this.#referee.conclude(until);
+    const run = async (): Promise<void> => {
+      await kernel.run(until, () => this.#referee.isOver(until));
+      this.#referee.conclude(until);
+    };
+    await (this.#recording?.during(run) ?? run());
   }
 }

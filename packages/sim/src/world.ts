@@ -11,7 +11,7 @@ import {
   invalid,
   resolveLimits,
 } from "#core";
-import { Engine, type Host, Platform, defaultPlatform, resolveConfig } from "#model";
+import { Engine, type Host, Meter, Platform, defaultPlatform, resolveConfig } from "#model";
 import type { HostClock } from "./host-clock.js";
 import { Kernel } from "./kernel.js";
 import { LogBook } from "./log-book.js";
@@ -103,6 +103,11 @@ export class World {
 
   processesOn(host: Host): Process[] {
     return this.processes.filter(({ machine }) => machine === host);
+  }
+
+  startTracing(trace: (event: TraceEvent) => void): void {
+    this.trace = trace;
+    this.kernel.engine.meter = new Meter((t, kind, resource, value) => trace({ t, e: "load", kind, resource, value }));
   }
 
   recordFault(kind: string, hosts: readonly string[], text: string): void {

@@ -5,7 +5,7 @@ import { Simulation, type SimulationOptions, type World } from "#sim";
 export type Scenario = (sim: Simulation) => unknown;
 
 /** The options that every run's `Simulation` is made with. */
-export type RunSettings = Omit<SimulationOptions, "seed" | "log">;
+export type RunSettings = Omit<SimulationOptions, "seed" | "log" | "trace">;
 
 /** How one run went. */
 export interface Outcome {
@@ -25,7 +25,8 @@ export interface Setup {
 }
 
 const DEFAULT_MAX_EVENTS = 1_000_000;
-const MAX_TRACED_EVENTS = 500_000;
+/** About half of them are changes of load. */
+const MAX_TRACED_EVENTS = 1_000_000;
 /** In real time: how long a scenario may wait for anything other than `sim.run()`. */
 const MAX_STALL_MS = 10_000;
 
@@ -46,10 +47,10 @@ export async function attempt(scenario: Scenario, settings: RunSettings, setup: 
   const events: TraceEvent[] = [];
   let cutShort = false;
   if (setup.traced) {
-    world.trace = (event) => {
+    world.startTracing((event) => {
       if (events.length < MAX_TRACED_EVENTS) events.push(event);
       else cutShort = true;
-    };
+    });
   }
   setup.prepare?.(sim, world);
 

@@ -1,3 +1,8 @@
 export { readTraces } from "./read.js";
 export type { Trace } from "./trace.js";
+export { toChrome } from "./export/chrome.js";
+export { MAX_MERMAID_LENGTH, toMermaid } from "./export/mermaid.js";
+export { toPaje } from "./export/paje.js";
+export { fileError } from "./file-error.js";
+export { isTrace } from "./target.js";
 export { renderPage } from "./view/page.js";

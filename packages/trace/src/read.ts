@@ -1,17 +1,30 @@
-import { readFile } from "node:fs/promises";
 import { basename } from "node:path";
-import type { TraceEvent } from "#core";
+import { MAX_EVENTS } from "./format.js";
+import { merge } from "./merge/merge.js";
+import { groupRuns, type Run } from "./merge/runs.js";
+import { parseFile, type TraceFile } from "./parse.js";
 import type { Trace } from "./trace.js";
 
-/** One trace for each run. */
-export function readTraces(files: readonly string[]): Promise<Trace[]> {
-  return Promise.all(files.map(readTrace));
+const MAX_NAMED_FILES = 3;
+
+/** One trace for each run, in the order of the files. The files of one real run are merged. */
+export async function readTraces(files: readonly string[]): Promise<Trace[]> {
+  const parsed: TraceFile[] = [];
+  let room = MAX_EVENTS;
+  for (const file of files) {
+    const next = await parseFile(file, room);
+    room -= next.events.length;
+    parsed.push(next);
+  }
+  return groupRuns(parsed).map((run) => ({
+    name: nameOf(run),
+    mode: run[0].mode,
+    complete: run.every(({ complete }) => complete),
+    events: run[0].mode === "real" ? merge(run) : run[0].events.sort((a, b) => a.t - b.t),
+  }));
 }
 
-async function readTrace(file: string): Promise<Trace> {
-  const lines = (await readFile(file, "utf8")).split("\n").slice(0, -1);
-  const [header, ...events] = lines.map((line) => JSON.parse(line) as unknown);
-  const complete = lines.at(-1) === '{"e":"close"}';
-  if (complete) events.pop();
-  return { name: basename(file), mode: (header as Trace).mode, complete, events: events as TraceEvent[] };
+function nameOf(run: Run): string {
+  const names = run.map(({ file }) => basename(file));
+  return names.length <= MAX_NAMED_FILES ? names.join(" + ") : `${basename(run[0].file)} + ${names.length - 1} more`;
 }

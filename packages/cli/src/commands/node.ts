@@ -18,6 +18,7 @@ interface NodeOptions extends CommonOptions, NetworkFlags {
   readonly prop?: Pairs;
   readonly deployment?: string;
   readonly seed?: number;
+  readonly trace?: string;
   readonly ordinal?: number;
   readonly startTime?: string;
   readonly killTime?: string;
@@ -44,7 +45,8 @@ export function addNodeCommand(program: Command): void {
     .option("--seed <n>", "the seed of node.random() (default: a new one each time)", wholeNumber)
     .option("--ordinal <n>", "which of the processes with this host and role it is, from 0", wholeNumber)
     .option("--start-time <time>", "wait this long before starting the role")
-    .option("--kill-time <time>", "end the process at this time, with exit code 0");
+    .option("--kill-time <time>", "end the process at this time, with exit code 0")
+    .option("--trace <file>", "record what this process does, for gras view and gras trace export");
   addCommonOptions(addNetworkFlags(command)).addHelpText("after", EXAMPLES).action(runNode);
 }
 
@@ -89,10 +91,10 @@ type Identity = Pick<DeploymentEntry, "host" | "role" | "args">;
 async function readSettings(self: Identity, options: NodeOptions): Promise<LaunchOptions> {
   const { checkOptions } = await import("#real");
   const { readLimits } = await import("../inputs.js");
-  const { prop: props, seed, logLevel, deployment: file } = options;
+  const { prop: props, seed, logLevel, trace, deployment: file } = options;
   const deployment = file === undefined ? [] : await (await import("#model")).loadDeployment(file);
   const settings = {
-    ...{ ...self, props, seed, logLevel, deployment },
+    ...{ ...self, props, seed, logLevel, trace, deployment },
     ...(await readNetworkFlags(options)),
     limits: readLimits(options.limit),
     ordinal: options.ordinal ?? ordinalIn(deployment, self),

@@ -7,6 +7,7 @@ import { addCommonOptions, type CommonOptions, wholeNumber } from "../options.js
 
 interface RunOptions extends CommonOptions, FileOptions {
   readonly seed: number;
+  readonly trace?: string;
   readonly maxProcesses: number;
 }
 
@@ -27,13 +28,15 @@ export function addRunCommand(program: Command): void {
     .option("--deployment <file>", "which role runs where, as JSON or SimGrid XML (default: the one beside the app)")
     .option("--platform <file>", "only checks that this platform has the deployment's hosts")
     .option("--seed <n>", "the seed of node.random()", wholeNumber, 1)
-    .option("--max-processes <n>", "refuse a deployment with more entries than this", wholeNumber, 128);
+    .option("--max-processes <n>", "refuse a deployment with more entries than this", wholeNumber, 128)
+    .option("--trace <file>", "record what all the processes do, for gras view and gras trace export");
   addCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
 }
 
 async function run(path: string, options: RunOptions): Promise<void> {
   const { loadDeployment } = await import("#model");
   const { findFiles, readLimits } = await import("../inputs.js");
+  const { Collector } = await import("../launch/collector.js");
   const { Launcher } = await import("../launch/launcher.js");
 
   const plan = await readingInput(async () => {
@@ -48,7 +51,15 @@ async function run(path: string, options: RunOptions): Promise<void> {
     const secret = randomBytes(32).toString("hex");
     return { app: files.app, deployment, limits: readLimits(options.limit), seed, secret, logLevel };
   });
-  process.exit(await new Launcher(plan, options.logFormat).run());
+  const collector = await readingInput(() => (options.trace === undefined ? undefined : new Collector(options.trace)));
+  let exitCode, traceFailure;
+  try {
+    exitCode = await new Launcher(plan, options.logFormat, collector).run();
+  } finally {
+    traceFailure = collector?.close();
+  }
+  if (traceFailure) throw traceFailure;
+  process.exit(exitCode);
 }
 
 async function checkHosts(deployment: readonly DeploymentEntry[], file: string): Promise<void> {

@@ -7,6 +7,7 @@ import { Printer } from "../printer.js";
 
 interface SimOptions extends CommonOptions, FileOptions {
   readonly seed: number;
+  readonly trace?: string;
   readonly cfg?: Pairs;
   readonly until?: number | string;
 }
@@ -26,7 +27,8 @@ export function addSimCommand(program: Command): void {
     .option("--platform <file>", "hosts and links, as SimGrid XML (default: the folder's platform.xml, or a LAN)")
     .option("--seed <n>", "the seed of all randomness", wholeNumber, 1)
     .option("--cfg <name:value>", "a setting of the model, such as network/model:CM02 (repeatable)", addPair)
-    .option("--until <time>", "stop at this simulated time, such as 90 or 250ms", numberOrText);
+    .option("--until <time>", "stop at this simulated time, such as 90 or 250ms", numberOrText)
+    .option("--trace <file>", "record what the run does, for gras view and gras trace export");
   addCommonOptions(command).addHelpText("after", EXAMPLES).action(simulate);
 }
 
@@ -46,6 +48,7 @@ async function simulate(path: string, options: SimOptions): Promise<void> {
     const sim = new Simulation({
       platform: files.platform === undefined ? undefined : await loadPlatform(files.platform),
       seed: options.seed,
+      trace: options.trace,
       config: options.cfg,
       limits: readLimits(options.limit),
       logLevel: options.logLevel,

@@ -2,7 +2,7 @@ import { type ChildProcess, fork } from "node:child_process";
 import type { Readable } from "node:stream";
 import type { DeploymentEntry } from "#core";
 import { Lines } from "../lines.js";
-import type { Order, Report } from "./protocol.js";
+import { type Order, type Report, TRACE_PIPE } from "./protocol.js";
 
 /** How long a child that was told to stop has before it is killed. */
 const STOP_MS = 250;
@@ -13,6 +13,8 @@ export interface ChildEvents {
   onReport(report: Report): void;
   onStdout(line: string): void;
   onStderr(line: string): void;
+  /** Only in a traced run. */
+  readonly onTrace: ((pipe: Readable) => void) | undefined;
   /** It is ending in a way that neither its role nor the launcher chose. */
   onCrash(reason: string): void;
   /** It has exited, and all its output has been passed on. */
@@ -29,18 +31,20 @@ export class Child {
     events: ChildEvents,
   ) {
     const child = fork(new URL("entry.js", import.meta.url), [String(process.pid)], {
-      stdio: ["ignore", "pipe", "pipe", "ipc"],
+      stdio: ["ignore", "pipe", "pipe", "ipc", events.onTrace ? "pipe" : "ignore"],
       serialization: "advanced",
     });
     this.#process = child;
     readLines(child.stdout, (line) => events.onStdout(line));
     readLines(child.stderr, (line) => events.onStderr(line));
+    const tracePipe = child.stdio[TRACE_PIPE] as Readable | null;
+    if (tracePipe) events.onTrace?.(tracePipe);
     child.on("message", (report: Report) => events.onReport(report));
     child.on("error", (error) => events.onCrash(`it could not be started: ${error.message}`));
     child.on("exit", (code, signal) => {
       if (signal !== null && !child.killed) events.onCrash(`it was ended by ${signal}`);
       if (code !== null && code !== 0) events.onCrash(`it exited with code ${code}`);
-      setTimeout(() => [child.stdout, child.stderr].map((pipe) => pipe?.destroy()), DRAIN_MS);
+      setTimeout(() => [child.stdout, child.stderr, tracePipe].map((pipe) => pipe?.destroy()), DRAIN_MS);
     });
     child.on("close", () => events.onEnd());
   }

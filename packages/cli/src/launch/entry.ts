@@ -3,11 +3,12 @@ import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { findRole, messageOf, type Role } from "#core";
 import { startProcess } from "#real";
+import { Pipe } from "#trace/writer";
 import { APP_FAILED, BAD_INPUT, DONE, explain, Failure, onStrayFailure } from "../failure.js";
 import { captureLines } from "../lines.js";
 import { loadApp } from "../loader.js";
 import { STDERR, STDOUT, writeAll } from "../stdio.js";
-import { machineTime, RECORD_MARK, type Order } from "./protocol.js";
+import { machineTime, RECORD_MARK, TRACE_PIPE, type Order } from "./protocol.js";
 import { Uplink } from "./uplink.js";
 
 type Assignment = Extract<Order, { kind: "load" }>;
@@ -49,6 +50,7 @@ async function play(assignment: Assignment): Promise<void> {
   await startProcess(role, {
     ...{ host, role: name, args, props, ordinal: assignment.ordinal },
     ...{ deployment, seed, secret, limits, logLevel, epoch },
+    tracePipe: assignment.traced ? new Pipe(TRACE_PIPE) : undefined,
     directory: uplink.directoryFor(host),
     writeLog: (line) => writeAll(STDOUT, `${RECORD_MARK}${line.trimEnd()}\n`),
   });

@@ -6,6 +6,7 @@ import { placeOf } from "../inputs.js";
 import { type LogFormat, nameOf, Printer } from "../printer.js";
 import { STDERR, writeAll } from "../stdio.js";
 import { Child } from "./child.js";
+import type { Collector } from "./collector.js";
 import { Merger } from "./merger.js";
 import { machineTime, type Plan, type Question, type Report } from "./protocol.js";
 import { schedule } from "./schedule.js";
@@ -20,6 +21,7 @@ interface Fault {
 export class Launcher {
   readonly #plan: Plan;
   readonly #merger: Merger;
+  readonly #collector: Collector | undefined;
   readonly #ports = new PortTable();
   readonly #alive = new Set<Child>();
   readonly #loading = new Set<Child>();
@@ -30,7 +32,8 @@ export class Launcher {
   #epoch: number | undefined;
   #interruption: number | undefined;
 
-  constructor(plan: Plan, format: LogFormat) {
+  constructor(plan: Plan, format: LogFormat, collector?: Collector) {
+    this.#collector = collector;
     this.#plan = plan;
     const printer = new Printer(format, plan.deployment, () => this.#interrupt(DONE));
     this.#merger = new Merger(printer, () => secondsSince(this.#epoch));
@@ -52,6 +55,7 @@ export class Launcher {
       const child: Child = new Child(entry, {
         onReport: (report) => this.#onReport(child, report),
         onStdout: (line) => this.#merger.add(entry, line),
+        onTrace: this.#collector?.follow.bind(this.#collector),
         onStderr: (line) => writeAll(STDERR, `${line}\n`),
         // Peers see a crash before the launcher does, so it goes before the failures that they report.
         onCrash: (reason) => this.#onFault(child, 0, APP_FAILED, reason),
@@ -65,7 +69,7 @@ export class Launcher {
       if (!entry.daemon) this.#awaited.add(child);
       const earlier = this.#plan.deployment.slice(0, index);
       const ordinal = earlier.filter(({ host, role }) => host === entry.host && role === entry.role).length;
-      child.send({ kind: "load", plan: this.#plan, entry, ordinal, place: placeOf(entry) });
+      child.send({ kind: "load", plan: this.#plan, entry, ordinal, place: placeOf(entry), traced: !!this.#collector });
     });
   }
 

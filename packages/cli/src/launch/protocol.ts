@@ -24,6 +24,7 @@ export type Order =
       readonly entry: DeploymentEntry;
       readonly ordinal: number;
       readonly place: string;
+      readonly traced: boolean;
     }
   | { readonly kind: "start"; readonly epoch: number }
   | { readonly kind: "answer"; readonly id: number; readonly port: number | undefined }
@@ -38,6 +39,9 @@ export type Report =
 
 /** Starts each log line on a child's standard output. Logs share that pipe with `console.log` to keep their order. */
 export const RECORD_MARK = "\u001e";
+
+/** The descriptor on which a child writes its trace. */
+export const TRACE_PIPE = 4;
 
 /** Nanoseconds on a clock that all the processes of this machine share, to tell which of two reports came first. */
 export function machineTime(): number {

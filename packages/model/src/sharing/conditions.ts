@@ -47,6 +47,8 @@ export class Conditions {
 
   private addHost(host: Host): HostCondition {
     const cores = new Resource(host.speed * host.cores, false);
+    cores.kind = "cpu";
+    cores.name = host.name;
     const condition: HostCondition = { cores, path: computePath(cores, host.speed), state: undefined };
     this.hosts.set(host, condition);
     const { profiles } = host;
@@ -62,6 +64,7 @@ export class Conditions {
 
   private addLink(link: Link): Resource {
     const resource = new Resource(link.bandwidth, link.fatpipe, link.latency);
+    resource.name = link.name;
     this.links.set(link, resource);
     const { profiles } = link;
     if (!profiles) return resource;

@@ -7,12 +7,14 @@ import { Conditions, type EngineListener } from "./conditions.js";
 import { Flow } from "./flow.js";
 import { Groups } from "./groups.js";
 import { invariant } from "./invariant.js";
+import type { Meter } from "./meter.js";
 import { FREE_PATH, networkPath, type Path, presentLatency, presentPath } from "./path.js";
 import { solveDirectly } from "./shortcuts.js";
 import { Solver } from "./solver.js";
 
 /** Shares a platform's links and cores among one simulation's activities, and says when each ends. */
 export class Engine {
+  meter: Meter | undefined = undefined;
   private readonly platform: Platform;
   private readonly model: NetworkModel;
   private readonly timeline = new Timeline();
@@ -74,6 +76,7 @@ export class Engine {
     if (!activity.group) return 0;
     this.moveTo(now);
     this.groups.remove(activity);
+    this.meter?.ended(activity);
     return activity.leftAt(now);
   }
 
@@ -144,7 +147,9 @@ export class Engine {
       let end = Infinity;
       for (const flow of group.flows) if (flow.end < end) end = flow.end;
       groups.byEnd.set(group, end);
+      this.meter?.solved(group, clock);
     }
+    this.meter?.reportIdle(clock);
     return groups.byEnd.peek()?.heapKey ?? Infinity;
   }
 
@@ -157,6 +162,7 @@ export class Engine {
     if (due.length > 1) due.sort((a, b) => b.startOrder - a.startOrder);
     for (let flow = due.pop(); flow; flow = due.pop()) {
       groups.remove(flow);
+      this.meter?.ended(flow);
       flow.listener.finished();
     }
   }

@@ -9,6 +9,9 @@ export class Resource {
   /** Seconds. */
   latency: number;
   on = true;
+  /** For a trace. */
+  kind: "link" | "cpu" = "link";
+  name = "";
 
   group: Group | undefined = undefined;
   groupSlot = 0;

@@ -1,9 +1,10 @@
 import { checkSeed, invalid } from "#core";
 import type { Scenario } from "../attempt.js";
 import { seedToReplay } from "../replay.js";
+import { type TraceOption, savingFailure } from "../saving.js";
 import { type SearchOptions, SeedSearch } from "./search.js";
 
-export interface CheckOptions extends SearchOptions {
+export interface CheckOptions extends SearchOptions, TraceOption {
   /** How many seeds. The default is 100. */
   readonly runs?: number;
   /** The first; the others follow it. The default is 1. */
@@ -14,7 +15,11 @@ export interface CheckOptions extends SearchOptions {
  * Runs a scenario under many seeds. Each varies message delays and the order of simultaneous events, and draws faults of
  * the kinds asked for. Rejects with a shrunk `CheckFailure`. If `GRAS_SEED` is a number, only that seed runs.
  */
-export async function check(scenario: Scenario, options: CheckOptions = {}): Promise<{ runs: number }> {
+export function check(scenario: Scenario, options: CheckOptions = {}): Promise<{ runs: number }> {
+  return savingFailure(options, () => trySeeds(scenario, options));
+}
+
+async function trySeeds(scenario: Scenario, options: CheckOptions): Promise<{ runs: number }> {
   const { runs = 100, seed = 1 } = options;
   if (!Number.isSafeInteger(runs) || runs < 1) throw invalid("runs", "a whole number (1 or more)", runs);
   checkSeed(seed);

@@ -3,12 +3,13 @@ import { type Outcome, type RunSettings, type Scenario, attempt, failsLike } fro
 import { CheckFailure } from "../failure.js";
 import { Budget, minimise } from "../minimise.js";
 import { seedToReplay } from "../replay.js";
+import { type TraceOption, savingFailure } from "../saving.js";
 import { Helm } from "./helm.js";
 import { Follower, type Schedule, formatSchedule, parseSchedule } from "./schedule.js";
 import type { Navigator } from "./step.js";
 import { Tree } from "./tree.js";
 
-export interface ExploreOptions extends RunSettings {
+export interface ExploreOptions extends RunSettings, TraceOption {
   /** The default is 10,000. */
   readonly maxRuns?: number;
   /** Seeds the processes' random numbers, which are the same in every run. The default is 1. */
@@ -29,7 +30,11 @@ const DEFAULT_MAX_EVENTS = 20_000;
  * The model checker. It tries every order of delivery that connections allow, and timers racing with messages. Rejects
  * with a `CheckFailure`. If `GRAS_SEED` is a schedule, only that one runs.
  */
-export async function explore(scenario: Scenario, options: ExploreOptions = {}): Promise<Exploration> {
+export function explore(scenario: Scenario, options: ExploreOptions = {}): Promise<Exploration> {
+  return savingFailure(options, () => tryOrders(scenario, options));
+}
+
+async function tryOrders(scenario: Scenario, options: ExploreOptions): Promise<Exploration> {
   const { maxRuns = 10_000, seed = 1, reduce = true, maxEvents = DEFAULT_MAX_EVENTS } = options;
   checkFunction(scenario, "scenario");
   checkSeed(seed);

@@ -1,0 +1,18 @@
+export const FORMAT = "gras-trace";
+export const VERSION = 1;
+
+/** How every trace file starts, whatever its version. */
+export const MAGIC = `{"format":"${FORMAT}",`;
+/** Everything up to here has been written. A file that ends in any other way was cut short. */
+export const CLOSE = '{"e":"close"}';
+/** Takes back a `CLOSE`, as a simulation can be run further. */
+export const RESUME = '{"e":"resume"}';
+
+export const MAX_LINE_LENGTH = 2 ** 18;
+export const MAX_EVENTS = 10_000_000;
+
+export interface Header {
+  readonly mode: "sim" | "real";
+  /** Only in the file of one real process: when its `t` was 0, in milliseconds since 1970 on its machine's clock. */
+  readonly epoch?: number;
+}

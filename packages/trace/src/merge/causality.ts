@@ -1,0 +1,48 @@
+import type { ProcessEvent } from "#core";
+import type { Departure, Strand } from "./strand.js";
+
+interface Cursor {
+  readonly strand: Strand;
+  next: number;
+  offset: number;
+  time: number;
+}
+
+/**
+ * Gives each event its final time, as a Lamport clock would: a strand that meets a message from its future, or whose
+ * clock steps back, is put forward from there on. That absorbs drift and jumps, and keeps the other intervals.
+ *
+ * @returns The events with every cause before its effect, or nothing if the messages go round in a circle.
+ */
+export function retime(
+  strands: readonly Strand[],
+  departures: ReadonlyMap<string, Departure>,
+): ProcessEvent[] | undefined {
+  const ordered: ProcessEvent[] = [];
+  const sentAt = new Map<string, number>();
+  const blocked = new Map<string, Cursor[]>();
+  const ready = strands.map((strand): Cursor => ({ strand, next: 0, offset: strand.offset, time: 0 })).reverse();
+
+  for (let cursor = ready.pop(); cursor; cursor = ready.pop()) {
+    const { events } = cursor.strand;
+    for (let event = events[cursor.next]; event; event = events[++cursor.next]) {
+      let earliest = cursor.time;
+      if (event.e === "arrive" && departures.has(event.id)) {
+        const sent = sentAt.get(event.id);
+        if (sent === undefined) {
+          blocked.set(event.id, [...(blocked.get(event.id) ?? []), cursor]);
+          break;
+        }
+        earliest = Math.max(earliest, sent);
+      }
+      if (event.t + cursor.offset < earliest) cursor.offset = earliest - event.t;
+      cursor.time = Math.max(earliest, event.t + cursor.offset);
+      ordered.push(Object.assign(event, { t: cursor.time }));
+      if (event.e !== "send") continue;
+      sentAt.set(event.id, cursor.time);
+      ready.push(...(blocked.get(event.id) ?? []));
+      blocked.delete(event.id);
+    }
+  }
+  return blocked.size === 0 ? ordered : undefined;
+}
