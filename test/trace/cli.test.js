@@ -1,0 +1,136 @@
+import { existsSync, linkSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect } from "chai";
+import { expectFailure, gras, logOf, MODES, start, useDeployments } from "../cli/gras.js";
+import { freePort } from "../real/raw-peer.js";
+import { APP, expectPaired, linesOf, only, readOne, useFiles, VERSION_1 } from "./traces.js";
+
+const fileWith = useFiles();
+const deployRoles = useDeployments();
+const deployed = (...entries) => deployRoles(...entries).with(0, APP);
+
+describe("--trace", () => {
+  it("records the same messages and logs under sim and run, and changes no log", async () => {
+    const stories = [];
+    for (const mode of MODES) {
+      const file = fileWith();
+      const log = await logOf(mode, "examples/token-ring", "--trace", file);
+      if (mode === "sim") expect(log).to.equal(await logOf(mode, "examples/token-ring"));
+      const trace = await readOne(file);
+      expect(trace).to.include({ mode: mode === "sim" ? "sim" : "real", complete: true });
+      expect(expectPaired(trace)).to.equal(only(trace, "send").length).and.be.above(0);
+      const told = [...only(trace, "send"), ...only(trace, "log")];
+      stories.push(told.map(({ p, to, type, preview, msg }) => [p, to, type, preview, msg].join()).sort());
+    }
+    expect(stories[1]).to.deep.equal(stories[0]);
+  });
+
+  for (const mode of MODES) {
+    it(`tells namesakes apart under ${mode}`, async () => {
+      const file = fileWith();
+      const client = { role: "client", args: ["alpha:1"] };
+      await logOf(mode, ...deployed({ role: "server", args: ["1", "2"] }, client, client), "--trace", file);
+      const trace = await readOne(file);
+      expect(expectPaired(trace)).to.equal(4);
+      expect(only(trace, "arrive").map(({ p }) => p)).to.include.members(["client@alpha", "client@alpha#2"]);
+    });
+
+    it(`keeps what came before process.exit or a failure under ${mode}`, async () => {
+      for (const how of ["exit", "throw"]) {
+        const file = fileWith();
+        await gras(mode, ...deployed({ role: "ending", args: [how] }), "--trace", file);
+        const trace = await readOne(file);
+        expect(only(trace, "log")[0]).to.include({ msg: "before" });
+        if (how === "throw") expect(only(trace, "end")[0]).to.include({ how: "failed", error: "boom" });
+      }
+    });
+  }
+
+  it("merges the files of gras node, with a client that comes back", async () => {
+    const port = await freePort();
+    const files = [fileWith(), fileWith(), fileWith()];
+    const server = gras("node", APP, "server", "--trace", files[0], "--", port, 2);
+    for (const file of files.slice(1)) await gras("node", APP, "client", "--trace", file, "--", `127.0.0.1:${port}`);
+    expect(await server).to.include({ code: 0 });
+    const trace = await readOne(...files);
+    expect(expectPaired(trace)).to.equal(4);
+    expect(new Set(trace.events.map(({ p }) => p)).size).to.equal(2);
+  });
+
+  for (const mode of ["sim", "run", "node"]) {
+    const endless = () => (mode === "node" ? [APP, "ending"] : deployed({ role: "ending" }));
+
+    for (const signal of ["SIGTERM", "SIGKILL"]) {
+      it(`leaves a file that opens after ${signal} to ${mode}`, async () => {
+        const file = fileWith();
+        const { child, printed, ended } = start([mode, ...endless(), "--trace", file]);
+        await printed(/ready/);
+        while (linesOf(file).length < 4) await new Promise((resolve) => setTimeout(resolve, 10));
+        child.kill(signal);
+        await ended;
+        const trace = await readOne(file);
+        expect(only(trace, "log")[0]).to.include({ msg: "before" });
+        if (signal === "SIGKILL") expect(trace.complete).to.equal(false);
+      });
+    }
+
+    it(`fails at the start of ${mode} on a file that it cannot or must not write`, async () => {
+      const input = fileWith("[]");
+      const refusals = [
+        [join(fileWith(), "below"), /cannot write the trace: no such file/],
+        [input, /is no trace/],
+      ];
+      if (existsSync("/dev/full") && mode !== "node") refusals.push(["/dev/full", /no space left/]);
+      for (const [file, pattern] of refusals) {
+        const outcome = await gras(mode, ...endless(), "--trace", file);
+        expectFailure(outcome, 2, pattern);
+        expect(outcome.stdout).to.equal("");
+      }
+      expect(readFileSync(input, "utf8")).to.equal("[]");
+    });
+  }
+
+  it("marks a run as cut short when one of its processes is killed", async () => {
+    const file = fileWith();
+    expectFailure(await gras("run", ...deployed({ role: "suicidal" }), "--trace", file), 1, /SIGKILL/);
+    const trace = await readOne(file);
+    expect(trace.complete).to.equal(false);
+    expect(only(trace, "log")[0]).to.include({ msg: "before" });
+  });
+});
+
+describe("gras trace export", () => {
+  const exported = (...args) => gras("trace", "export", ...args);
+
+  for (const [format, start] of Object.entries({ paje: /^%EventDef/, chrome: /^\{/, mermaid: /^sequenceDiagram/ })) {
+    it(`writes ${format} to standard output, or to a file`, async () => {
+      const output = fileWith();
+      const { stdout, stderr, code } = await exported(VERSION_1, "--format", format);
+      expect({ code, stderr }).to.deep.equal({ code: 0, stderr: "" });
+      expect(stdout).to.match(start);
+      expect(await exported(VERSION_1, "--format", format, "--output", output)).to.include({ code: 0, stdout: "" });
+      expect(readFileSync(output, "utf8")).to.equal(stdout);
+    });
+  }
+
+  it("warns of a trace that was cut short, and of a diagram that is", async () => {
+    const timers = Array.from({ length: 5000 }, (_, t) => JSON.stringify({ t, p: "a@b", e: "timer" }));
+    const file = fileWith([linesOf(VERSION_1)[0], ...timers].join("\n"));
+    const { code, stderr } = await exported(file, "--format", "mermaid");
+    expect(code).to.equal(0);
+    expect(stderr).to.match(/was cut short[^]*steps are left out\. Add --since \d+/);
+    expect((await exported(file, "--format", "mermaid", "--since", "4998")).stdout.match(/timer/g)).to.have.length(2);
+  });
+
+  it("refuses wrong input, and never writes over a trace", async () => {
+    const text = readFileSync(VERSION_1, "utf8");
+    const [input, link] = [fileWith(text), fileWith()];
+    linkSync(input, link);
+    expectFailure(await exported(input, "--format", "paje", "--output", link), 2, /this is a trace/);
+    expectFailure(await exported(input, "--format", "paje", "--output", dirname(link)), 2, /cannot write the export/);
+    expectFailure(await exported(input, VERSION_1, "--format", "paje"), 2, /2 different runs/);
+    expectFailure(await exported("package.json", "--format", "paje"), 2, /package\.json:1: this is not a trace/);
+    expectFailure(await exported(input), 2, /--format/);
+    expect(readFileSync(input, "utf8")).to.equal(text);
+  });
+});

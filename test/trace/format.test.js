@@ -1,0 +1,59 @@
+import { readFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { expect } from "chai";
+import { readTraces } from "#trace";
+import { failureOf } from "../testing/failure-of.js";
+import { linesOf, readOne, useFiles, VERSION_1 } from "./traces.js";
+
+describe("the trace format", () => {
+  const fileWith = useFiles();
+  const lines = linesOf(VERSION_1);
+  const withLine = (number, line) => fileWith(`${lines.with(number - 1, line).join("\n")}\n`);
+
+  it("opens a file of version 1, with every kind of event", async () => {
+    const { events, ...rest } = await readOne(VERSION_1);
+    expect(rest).to.deep.equal({ name: "version-1.trace", mode: "sim", complete: true });
+    expect(events).to.deep.equal(lines.map((line) => JSON.parse(line)).filter((line) => "t" in line));
+    expect(new Set(events.map(({ e }) => e)).size).to.equal(12);
+  });
+
+  it("opens a file that is cut anywhere after its header, and says so", async () => {
+    const text = readFileSync(VERSION_1, "utf8");
+    for (let length = lines[0].length; length < text.length; length += 13) {
+      const kept = text.slice(0, length);
+      const { events, complete } = await readOne(fileWith(kept));
+      const whole = lines.filter((_, index) => lines.slice(0, index + 1).join("\n").length <= length);
+      expect(events).to.have.length(whole.filter((line) => line.startsWith('{"t"')).length);
+      expect(complete).to.equal(kept.trimEnd().endsWith('{"e":"close"}'));
+    }
+  });
+
+  it("skips a kind of event that it does not know, and takes CRLF", async () => {
+    expect((await readOne(withLine(6, '{"t":1,"e":"constructor"}'))).events).to.have.length(14);
+    expect(await readOne(fileWith(lines.join("\r\n")))).to.include({ complete: true });
+  });
+
+  const refusals = {
+    "a newer version": [() => withLine(1, lines[0].replace(":1,", ":2,")), /:1: .*version 2.*Upgrade/],
+    "a damaged header": [() => withLine(1, lines[0].replace("sim", "?")), /:1: the header is damaged/],
+    "an empty file": [() => fileWith(""), /:1: this is not a trace/],
+    "a log": [() => fileWith('{"level":30}\n'), /:1: this is not a trace/],
+    "one endless line": [() => fileWith("x".repeat(2 ** 21)), /:1: this is not a trace/],
+    "a line that is not JSON": [() => withLine(4, lines[3].slice(0, 20)), /:4: this line is damaged/],
+    "a null": [() => withLine(4, "null"), /:4: this line is damaged/],
+    "a wrong field": [() => withLine(4, lines[3].replace("14", '"14"')), /:4: .*"bytes" of this "send"/],
+    "a time out of range": [() => withLine(7, lines[6].replace("1,", "1e999,")), /:7: .*"t" of this "arrive"/],
+    "a line too long": [() => withLine(5, " ".repeat(2 ** 18 + 1)), /:5: .*more than 262144 characters/],
+    "two traces in one file": [() => withLine(12, lines[0]), /:12: a second trace/],
+    "a missing file": [() => fileWith(), /cannot read the trace: no such file/],
+    "a folder": [() => dirname(fileWith()), /cannot read the trace/],
+  };
+  for (const [name, [make, pattern]] of Object.entries(refusals)) {
+    it(`refuses ${name}, and says where`, async () => {
+      const file = make();
+      const error = await failureOf(readTraces([file]));
+      expect(error).to.include({ code: "FILE_ERROR" });
+      expect(error.message).to.include(file).and.match(pattern);
+    });
+  }
+});
