@@ -11,9 +11,11 @@ function precedes(a: HeapItem, b: HeapItem): boolean {
   return a.key < b.key || (a.key === b.key && a.order < b.order);
 }
 
+const UNUSED: never[] = [];
+
 /** A binary min-heap. */
 export class Heap<Item extends HeapItem> {
-  #items: Item[] = [];
+  #items: Item[] = UNUSED;
 
   get first(): Item | undefined {
     return this.#items.length > 0 ? this.#items[0] : undefined;
@@ -26,7 +28,7 @@ export class Heap<Item extends HeapItem> {
 
   add(item: Item): void {
     // Pushing onto an empty array reserves 17 slots, and most processes never have two deadlines.
-    if (this.#items.length === 0) this.#items = [item];
+    if (this.#items === UNUSED) this.#items = [item];
     else this.#items.push(item);
     this.#place(item, this.#items.length - 1);
   }
@@ -41,7 +43,7 @@ export class Heap<Item extends HeapItem> {
 
   clear(): void {
     for (const item of this.#items) item.heapIndex = -1;
-    this.#items = [];
+    this.#items = UNUSED;
   }
 
   /** Moves the hole at `index` up or down until `item` fits it. */

@@ -15,4 +15,4 @@ export * from "./random.js";
 export * from "./trace.js";
 export { type Deadline, deadline } from "./runtime/clock.js";
 export { checkFunction, invalid } from "./runtime/arguments.js";
-export { Runtime, type RuntimeOptions, type WaitReport } from "./runtime/runtime.js";
+export { type Exit, Runtime, type RuntimeOptions, type WaitReport } from "./runtime/runtime.js";

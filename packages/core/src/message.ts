@@ -37,17 +37,8 @@ export function message<Payload, Name extends string = string, Version extends n
   options?: TypeOptions<Version>,
 ): MessageType<Payload, Name, Version> {
   const { version, key, shape } = identify("message", name, options, { payload });
-  return Object.freeze({
-    kind: "message",
-    name,
-    version: version as Version,
-    key,
-    get shape() {
-      return shape();
-    },
-    payload,
-    is: (received: { readonly type: TypeTag }): received is never => received.type.key === key,
-  });
+  const is = (received: { readonly type: TypeTag }): received is never => received.type.key === key;
+  return withShape({ kind: "message", name, version: version as Version, key, payload, is } as const, shape);
 }
 
 /** Defines a remote procedure. */
@@ -58,17 +49,19 @@ export function rpc<Request, Reply>(
   options?: TypeOptions,
 ): RpcType<Request, Reply> {
   const { version, key, shape } = identify("rpc", name, options, { request, reply });
-  return Object.freeze({
-    kind: "rpc",
-    name,
-    version,
-    key,
-    get shape() {
-      return shape();
-    },
-    request,
-    reply,
-  });
+  return withShape({ kind: "rpc", name, version, key, request, reply } as const, shape);
+}
+
+const SHAPE = Symbol("shape");
+
+function readShape(this: { readonly [SHAPE]: () => string }): string {
+  return this[SHAPE]();
+}
+
+/** All types share one getter. With one each, V8 would make dictionaries of them, and every message reads its type. */
+function withShape<Type extends object>(type: Type, shape: () => string): Type & { readonly shape: string } {
+  Object.defineProperties(type, { [SHAPE]: { value: shape }, shape: { get: readShape, enumerable: true } });
+  return Object.freeze(type as Type & { readonly shape: string });
 }
 
 function identify(

@@ -92,7 +92,7 @@ export class Faults {
   disconnect(hostsA: Hosts, hostsB?: Hosts): void {
     const { reach, hosts, text } = this.#span(hostsA, hostsB);
     this.#world.recordFault("disconnect", hosts, `disconnect ${text}`);
-    for (const socket of [...this.#world.network.sockets]) {
+    for (const socket of this.#world.network.sockets.toArray()) {
       if (reach(socket.owner.host.name, socket.other.owner.host.name)) socket.break("the connection broke");
     }
   }

@@ -1,4 +1,14 @@
-import { type Address, type Backend, type Dialing, type Endpoint, GrasError, Runtime, seededRandom } from "#core";
+import {
+  type Address,
+  type Backend,
+  type Dialing,
+  type Endpoint,
+  type Exit,
+  GrasError,
+  type ProcessFact,
+  Runtime,
+  seededRandom,
+} from "#core";
 import type { Host } from "#model";
 import type { HostClock } from "./host-clock.js";
 import { type KernelEvent, kernelEvent } from "./kernel.js";
@@ -10,7 +20,7 @@ import type { World } from "./world.js";
 const MAX_ALARMS_IN_ONE_INSTANT = 2 ** 21;
 
 /** One life of a process: the simulated backend under one runtime. It is also the kernel's event for its alarm. */
-export class Incarnation implements Backend, KernelEvent {
+export class Incarnation implements Backend, Exit<unknown>, KernelEvent {
   key = 0;
   order = 0;
   heapIndex = -1;
@@ -21,6 +31,7 @@ export class Incarnation implements Backend, KernelEvent {
   #ports: number[] | undefined = undefined;
   #clock: HostClock | undefined;
   #ambient: Ambient | undefined = undefined;
+  #random: (() => number) | undefined = undefined;
   /** On its own clock. */
   #alarmAt = Infinity;
   #lastAlarm = -1;
@@ -31,22 +42,20 @@ export class Incarnation implements Backend, KernelEvent {
     readonly process: Process,
     readonly life: number,
   ) {
-    const { world, role, props, limits, ordinal } = process;
+    const { world, role, props, limits } = process;
     this.world = world;
     this.host = process.machine;
     this.#clock = world.clocks.get(this.host);
-    const host = this.host.name;
-    const { trace, kernel } = world;
     this.runtime = new Runtime(this, {
-      host,
+      host: this.host.name,
       role,
       props,
       limits,
       deployment: world.deployment,
-      random: seededRandom(world.seed, host, role, ...(life === 0 ? [ordinal] : [ordinal, life])),
+      random: this.#draw.bind(this),
       log: world.log,
       exposeStacks: world.exposeStacks,
-      trace: trace && ((fact) => trace({ t: kernel.now, p: process.label, ...fact })),
+      trace: world.trace && this.#record.bind(this),
     });
   }
 
@@ -117,6 +126,24 @@ export class Incarnation implements Backend, KernelEvent {
   freePorts(): void {
     for (const port of this.#ports ?? []) this.world.network.unlisten(this, port);
     this.#ports = undefined;
+  }
+
+  returned(result: unknown): void {
+    if (this.process.incarnation === this) this.process.returned(result);
+  }
+
+  threw(error: unknown): void {
+    if (this.process.incarnation === this) this.process.threw(error);
+  }
+
+  #draw(): number {
+    const { life, process, world } = this;
+    const { host, role, ordinal } = process;
+    return (this.#random ??= seededRandom(world.seed, host, role, ...(life === 0 ? [ordinal] : [ordinal, life])))();
+  }
+
+  #record(fact: ProcessFact): void {
+    this.world.trace?.({ t: this.world.kernel.now, p: this.label, ...fact });
   }
 
   /** A real clock moves on under a loop that polls without waiting. This one never would. */

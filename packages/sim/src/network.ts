@@ -1,4 +1,4 @@
-import { type Address, type Dialing, type Endpoint, GrasError, formatAddress, isLoopback } from "#core";
+import { type Address, type Dialing, type Endpoint, GrasError, List, formatAddress, isLoopback } from "#core";
 import type { Incarnation } from "./incarnation.js";
 import { type KernelEvent, kernelEvent } from "./kernel.js";
 import { Socket } from "./socket.js";
@@ -11,7 +11,7 @@ const RETRY_SECONDS = 0.1;
 /** Who listens where, and who is waiting to connect. Connecting takes no simulated time. */
 export class Network {
   /** The ends that are open. */
-  readonly sockets = new Set<Socket>();
+  readonly sockets = new List<Socket>();
   readonly #listeners = new Map<string, Incarnation>();
   /** By the address that they wait for. */
   readonly #dials = new Map<string, Set<Dial>>();
@@ -77,7 +77,7 @@ export class Network {
 
   /** Something has come between hosts, or has stopped doing so. */
   review(): void {
-    for (const socket of this.sockets) socket.review();
+    for (const socket of this.sockets.toArray()) socket.review();
     for (const dials of this.#dials.values()) for (const dial of dials) dial.retry();
     this.#dials.clear();
   }
@@ -97,7 +97,8 @@ export class Network {
       return endpoint.closed(error);
     }
     if (near.outgoing.cut) return this.#park(dial, "a link on its route is off");
-    this.sockets.add(near).add(far);
+    near.cell = this.sockets.push(near);
+    far.cell = this.sockets.push(far);
     far.endpoint = server.runtime.accept(far);
     near.endpoint = endpoint;
     if (!client.world.weather.calm) for (const socket of [near, far]) socket.review();

@@ -36,6 +36,7 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
   order = 0;
   heapIndex = -1;
   queued = false;
+  readonly owner: Process;
   backlogBytes = 0;
   /** Flow control, which neither costs nor waits. */
   #signals: List<Frame> | undefined = undefined;
@@ -54,10 +55,8 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
     private readonly kernel: Kernel,
     private readonly from: Socket,
     private readonly to: Socket,
-  ) {}
-
-  get owner(): Process {
-    return this.to.owner.process;
+  ) {
+    this.owner = to.owner.process;
   }
 
   /** Throws `NO_ROUTE`. The way back is resolved only if it is used, as flow control needs no route. */
@@ -219,7 +218,7 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
     const parcel = this.#current || lane.head?.value.bytes === FREE ? undefined : lane.head?.value;
     const startAt = parcel?.readyAt ?? Infinity;
     const wakeAt = startAt > kernel.now ? Math.min(startAt, freeAt) : freeAt;
-    if (this.heapIndex < 0 || this.key !== wakeAt) kernel.at(this, wakeAt);
+    if (wakeAt !== (this.heapIndex < 0 ? Infinity : this.key)) kernel.at(this, wakeAt);
     if (!parcel || !lane.head || startAt > kernel.now) return;
     lane.remove(lane.head);
     this.#current = parcel;

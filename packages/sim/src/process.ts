@@ -116,6 +116,17 @@ export class Process<Result = unknown> implements SimProcess<Result> {
     this.#fail(error);
   }
 
+  returned(result: Result): void {
+    this.world.sandbox.sighted(this);
+    this.result = result;
+    this.#end("done");
+  }
+
+  threw(error: unknown): void {
+    this.world.sandbox.sighted(this);
+    this.#fail(error);
+  }
+
   kill(): void {
     if (this.state !== "scheduled" && this.state !== "running" && !this.#dormant) return;
     this.incarnation?.runtime.kill();
@@ -138,7 +149,7 @@ export class Process<Result = unknown> implements SimProcess<Result> {
     this.#dormant = false;
     this.state = "scheduled";
     this.#setAwaited(true);
-    kernel.at((this.#startEvent = kernelEvent(this, () => this.#start())), time, meddler?.rank(this));
+    kernel.at((this.#startEvent = kernelEvent(this, this.#start.bind(this))), time, meddler?.rank(this));
   }
 
   #goDown(what: string): void {
@@ -156,19 +167,7 @@ export class Process<Result = unknown> implements SimProcess<Result> {
     const incarnation = (this.incarnation = new Incarnation(this, this.#lives++));
     this.#startEvent = undefined;
     this.state = "running";
-    incarnation.runtime.run(this.main, this.#args).then(
-      (result) => {
-        if (this.incarnation !== incarnation) return;
-        this.world.sandbox.sighted(this);
-        this.result = result;
-        this.#end("done");
-      },
-      (error: unknown) => {
-        if (this.incarnation !== incarnation) return;
-        this.world.sandbox.sighted(this);
-        this.#fail(error);
-      },
-    );
+    incarnation.runtime.start(this.main, this.#args, incarnation);
   }
 
   #fail(error: unknown): void {

@@ -12,6 +12,7 @@ import {
   messageOf,
   toSeconds,
 } from "#core";
+import type { Host } from "#model";
 import { Faults } from "./faults.js";
 import { kernelEvent } from "./kernel.js";
 import { Process, type SimProcess, type SpawnOptions } from "./process.js";
@@ -34,8 +35,8 @@ export class Simulation extends Faults {
   readonly #world: World;
   readonly #referee: Referee;
   readonly #recording: Recording | undefined;
-  /** How many processes each host and role has had. */
-  readonly #ordinals = new Map<string, number>();
+  /** How many processes each role has had on each host. */
+  readonly #ordinals = new Map<string, Map<Host, number>>();
 
   constructor(options: SimulationOptions = {}) {
     const world = new World(options);
@@ -73,10 +74,10 @@ export class Simulation extends Faults {
     checkFunction(main, "spawn");
     const machine = this.#world.findHost(host);
     const role = options.role ?? (main.name || "main");
-    const key = `${role.length}:${role}${host}`;
-    const ordinal = this.#ordinals.get(key) ?? 0;
+    const counts = this.#ordinals.get(role) ?? new Map<Host, number>();
+    const ordinal = counts.get(machine) ?? 0;
     const process = new Process(this.#world, machine, role, ordinal, main, options);
-    this.#ordinals.set(key, ordinal + 1);
+    this.#ordinals.set(role, counts.set(machine, ordinal + 1));
     this.#world.processes.push(process);
     return process;
   }

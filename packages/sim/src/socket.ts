@@ -1,4 +1,4 @@
-import { type Connection, type Endpoint, type Frame, GrasError, type Greeting } from "#core";
+import { type Cell, type Connection, type Endpoint, type Frame, GrasError, type Greeting } from "#core";
 import type { Incarnation } from "./incarnation.js";
 import { type KernelEvent, kernelEvent } from "./kernel.js";
 import { LINK_OFF, Pipe, realBytes } from "./pipe.js";
@@ -8,6 +8,8 @@ import type { Wire } from "./wire.js";
 export class Socket implements Connection {
   /** Set while its runtime is listening to it. */
   endpoint: Endpoint | undefined = undefined;
+  /** Its place among the network's open sockets. */
+  cell: Cell<Socket> | undefined = undefined;
   other!: Socket;
   outgoing!: Wire;
   #wasCongested = false;
@@ -128,7 +130,8 @@ export class Socket implements Connection {
   #deafen(): void {
     this.endpoint = undefined;
     this.#watch(false);
-    this.owner.world.network.sockets.delete(this);
+    if (this.cell) this.owner.world.network.sockets.remove(this.cell);
+    this.cell = undefined;
   }
 
   #watch(silent: boolean): void {

@@ -65,6 +65,9 @@ export class World {
   /** These two are set before the first process is spawned, or never. */
   trace: ((event: TraceEvent) => void) | undefined = undefined;
   meddler: Meddler | undefined = undefined;
+  /** Brought up to date on use, as most runs never ask. */
+  readonly #byHost = new Map<Host, Process[]>();
+  #indexed = 0;
 
   constructor({ platform = defaultPlatform(), seed = 1, config = {}, log, ...options }: WorldOptions) {
     if (!(platform instanceof Platform)) {
@@ -102,7 +105,13 @@ export class World {
   }
 
   processesOn(host: Host): Process[] {
-    return this.processes.filter(({ machine }) => machine === host);
+    for (; this.#indexed < this.processes.length; this.#indexed++) {
+      const process = this.processes[this.#indexed] as Process;
+      const neighbours = this.#byHost.get(process.machine);
+      if (neighbours) neighbours.push(process);
+      else this.#byHost.set(process.machine, [process]);
+    }
+    return [...(this.#byHost.get(host) ?? [])];
   }
 
   startTracing(trace: (event: TraceEvent) => void): void {

@@ -12,7 +12,9 @@ const SCRATCH_BYTES = 8 * 1024;
 const MAX_SCRATCH_BYTES = 1024 * 1024;
 /** From this much binary data on, a buffer of the message's own is cheaper than a second copy. */
 const BULK_BYTES = 64 * 1024;
-const SHORT_COPY_BYTES = 48;
+const SHORT_COPY_BYTES = 64;
+/** msgpackr makes a DataView for each source that it meets, which costs more than reading a short message does. */
+const shortSource = Buffer.alloc(SHORT_COPY_BYTES);
 
 /** Checks `value`, and returns bytes that never change. `root` starts the path in an `INVALID_PAYLOAD` error. */
 export function encode<T>(description: Description<T>, value: T, root: string, maxDepth: number): Uint8Array {
@@ -40,9 +42,13 @@ export function decode<T>(description: Description<T>, bytes: Uint8Array, root: 
 }
 
 function unpack(bytes: Uint8Array, walk: Walk): unknown {
-  if (bytes.length === 0) return null;
+  const { length } = bytes;
+  if (length === 0) return null;
   scan(bytes, walk);
-  return packr.unpack(bytes);
+  // Binary data comes out as views of the source, so that source must stay as it is.
+  if (length > SHORT_COPY_BYTES || walk.binaryBytes > 0) return packr.unpack(bytes);
+  for (let index = 0; index < length; index++) shortSource[index] = bytes[index] as number;
+  return packr.unpack(shortSource, length);
 }
 
 /** msgpackr has one buffer for the whole process. It serves as scratch only, so that no message depends on it. */
@@ -54,9 +60,10 @@ function pack(wire: Wire, binaryBytes: number): Uint8Array {
   const isOwn = (buffer as Buffer) === own;
   if (isOwn || buffer.length > MAX_SCRATCH_BYTES) packr.useBuffer(Buffer.allocUnsafeSlow(SCRATCH_BYTES));
   if (isOwn) return buffer.subarray(start, end);
-  const bytes = Buffer.allocUnsafe(end - start);
-  if (bytes.length > SHORT_COPY_BYTES) buffer.copy(bytes, 0, start, end);
-  else for (let index = 0; index < bytes.length; index++) bytes[index] = buffer[start + index] ?? 0;
+  if (end - start > SHORT_COPY_BYTES) return Buffer.from(buffer.subarray(start, end));
+  // One this short lives on V8's own heap, and is made much sooner than a Buffer.
+  const bytes = new Uint8Array(end - start);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = buffer[start + index] as number;
   return bytes;
 }
 

@@ -29,6 +29,7 @@ export function scan(bytes: Uint8Array, walk: Walk): void {
       if (operandBytes < 0) throw new Error(`byte ${position - 1} starts a MessagePack extension, or is reserved`);
       const length = token <= 0xc6 || token >= 0xd9 ? readLength(bytes, position, operandBytes) : 0;
       position += operandBytes;
+      if (token >= 0xc4 && token <= 0xc6) walk.binaryBytes += operandBytes + length;
       if (token >= 0xdc) items = token >= 0xde ? 2 * length : length;
       else position = token >= 0xd9 ? skipString(bytes, position, length) : position + length;
     } else if (token >= 0xa0 && token < 0xc0) position = skipString(bytes, position, token - 0xa0);

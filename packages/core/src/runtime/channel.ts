@@ -2,6 +2,7 @@ import { formatAddress, parseAddress } from "../address.js";
 import type { Connection, Dialing, Endpoint, Greeting } from "../backend.js";
 import { GrasError } from "../errors.js";
 import { type Frame, FrameKind, makeFrame } from "../frame.js";
+import type { Cell } from "../list.js";
 import type { Peer } from "../node.js";
 import type { Connect } from "./connect.js";
 import { Intake } from "./intake.js";
@@ -24,6 +25,8 @@ export class Channel implements Endpoint {
   dialing: Dialing | undefined = undefined;
   /** The `connect` call that waits for it to open. */
   connect: Connect | undefined = undefined;
+  /** Its place among the channels of its process. */
+  cell: Cell<Channel> | undefined = undefined;
   #remote: Greeting | undefined = undefined;
   #peer: Peer | undefined = undefined;
 

@@ -117,7 +117,7 @@ export class Dispatcher {
       if (!tray || tray.size === tray.announced) continue;
       for (let cell = tray.head; cell && cell.value.key < (oldest?.key ?? Infinity); cell = cell.next) {
         const { channel, key: rank } = cell.value;
-        if (rank >= (channel.intake.fetching.first?.key ?? Infinity)) continue;
+        if (rank >= (channel.intake.fetching?.first?.key ?? Infinity)) continue;
         if (channel.congested) this.#skippedCongested = true;
         else oldest = cell.value;
       }

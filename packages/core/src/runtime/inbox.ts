@@ -1,4 +1,6 @@
+import { Heap } from "../heap.js";
 import { List } from "../list.js";
+import { SmallMap } from "../small-map.js";
 import type { Channel } from "./channel.js";
 import type { Letter } from "./letter.js";
 import type { Receive } from "./receive.js";
@@ -13,7 +15,7 @@ const MAX_KEPT_TRAYS = 256;
 export class Inbox {
   /** Oldest first. */
   readonly receivers = new List<Receive>();
-  #trays: Map<string, Tray> | undefined = undefined;
+  #trays: SmallMap<string, Tray> | undefined = undefined;
   #arrivals = 0;
 
   constructor(private readonly runtime: Runtime) {}
@@ -61,14 +63,14 @@ export class Inbox {
     if (letter.fetching || !letter.tray) return;
     letter.fetching = true;
     letter.tray.unwanted--;
-    letter.channel.intake.fetching.add(letter);
+    (letter.channel.intake.fetching ??= new Heap()).add(letter);
     letter.fetchFrom?.fetch?.(letter.frame, (arrived) => {
       if (!letter.tray) return;
       if (!arrived) return this.discard(letter);
       this.runtime.tracer?.message("arrive", letter.frame);
       letter.fetchFrom = undefined;
       letter.tray.announced--;
-      letter.channel.intake.fetching.remove(letter);
+      letter.channel.intake.fetching?.remove(letter);
       if (letter.claim) letter.claim.searchAgain();
       else this.offer(letter);
       // Callbacks may have been waiting behind it.
@@ -91,8 +93,10 @@ export class Inbox {
 
   /** What it holds, as in `2 "job", 1 "stop"`. Empty if nothing. */
   summary(): string {
+    const letters = this.#letters();
+    if (letters.length === 0) return "";
     const counts = new Map<string, number>();
-    for (const { tag } of this.#letters()) {
+    for (const { tag } of letters) {
       const label = JSON.stringify(tag.name) + (tag.version === 1 ? "" : ` version ${tag.version}`);
       counts.set(label, (counts.get(label) ?? 0) + 1);
     }
@@ -103,6 +107,7 @@ export class Inbox {
 
   clear(): void {
     for (const letter of this.#letters()) this.remove(letter);
+    this.#trays = undefined;
   }
 
   #letters(): Letter[] {
@@ -116,7 +121,7 @@ export class Inbox {
 
   #trayFor({ tag }: Letter): Tray {
     let tray = this.tray(tag.key);
-    if (!tray) (this.#trays ??= new Map<string, Tray>()).set(tag.key, (tray = new Tray()));
+    if (!tray) (this.#trays ??= new SmallMap<string, Tray>()).set(tag.key, (tray = new Tray()));
     return tray;
   }
 

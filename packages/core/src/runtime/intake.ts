@@ -1,5 +1,6 @@
 import { type Frame, FrameKind } from "../frame.js";
 import { Heap } from "../heap.js";
+import { SmallMap } from "../small-map.js";
 import type { Channel } from "./channel.js";
 import { Letter } from "./letter.js";
 
@@ -19,12 +20,12 @@ export class Intake {
   /** How many of this channel's messages are in the inbox. */
   unread = 0;
   /** The letters whose bodies are on their way. No callback may overtake the oldest. */
-  readonly fetching = new Heap<Letter>();
+  fetching: Heap<Letter> | undefined = undefined;
   /** The cost of what was admitted, less the credit given back: the sender's own count, seen from here. */
   #owedBytes = 0;
   #queuedBytes = 0;
   /** The deliveries that can still be withdrawn. */
-  #offers: Map<number, Letter> | undefined = undefined;
+  #offers: SmallMap<number, Letter> | undefined = undefined;
 
   constructor(private readonly channel: Channel) {}
 
@@ -37,7 +38,7 @@ export class Intake {
     if (!channel.usable) return this.close();
 
     const letter = new Letter(channel, frame);
-    if (frame.kind === FrameKind.Deliver) (this.#offers ??= new Map()).set(frame.id, letter);
+    if (frame.kind === FrameKind.Deliver) (this.#offers ??= new SmallMap()).set(frame.id, letter);
     inbox.add(letter);
   }
 
@@ -53,7 +54,7 @@ export class Intake {
 
   left(letter: Letter): void {
     const { frame } = letter;
-    this.fetching.remove(letter);
+    this.fetching?.remove(letter);
     this.unread--;
     this.#queuedBytes -= queueCost(frame);
     if (frame.kind === FrameKind.Deliver) this.#offers?.delete(frame.id);

@@ -1,5 +1,6 @@
 import { type Frame, FrameKind } from "../frame.js";
 import { List } from "../list.js";
+import { SmallMap } from "../small-map.js";
 import type { Channel } from "./channel.js";
 import { queueCost } from "./intake.js";
 import type { Outgoing } from "./outgoing.js";
@@ -7,7 +8,7 @@ import type { Outgoing } from "./outgoing.js";
 /** The sending half of a channel: messages that wait for the connection or for credit, and those that await an answer. */
 export class Outbox {
   #queue: List<Outgoing> | undefined = undefined;
-  #unanswered: Map<number, Outgoing> | undefined = undefined;
+  #unanswered: SmallMap<number, Outgoing> | undefined = undefined;
   #lastId = 0;
   /** The cost of what was written, less the credit that has come back. */
   #outstandingBytes = 0;
@@ -99,12 +100,12 @@ export class Outbox {
     this.channel.runtime.tracer?.sent(this.channel, frame, message.preview);
     this.channel.connection?.write(frame);
     if (message.kind === FrameKind.Send) message.succeed(undefined);
-    else (this.#unanswered ??= new Map()).set(frame.id, message);
+    else (this.#unanswered ??= new SmallMap()).set(frame.id, message);
   }
 
   #nextId(): number {
     do this.#lastId = (this.#lastId + 1) >>> 0;
-    while (this.#unanswered?.has(this.#lastId));
+    while (this.#unanswered?.get(this.#lastId));
     return this.#lastId;
   }
 }

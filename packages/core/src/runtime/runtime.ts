@@ -29,6 +29,12 @@ export interface RuntimeOptions {
   readonly trace?: (fact: ProcessFact) => void;
 }
 
+/** Hears how a role ended. */
+export interface Exit<Result> {
+  returned(result: Result): void;
+  threw(error: unknown): void;
+}
+
 /** What a process is waiting for. */
 export interface WaitReport {
   readonly call: string;
@@ -110,26 +116,23 @@ export class Runtime {
   }
 
   /** Runs the role. By the time this settles, every connection has been told to close, and the alarm is off. */
-  async run<Result>(role: Role<Result>, args: readonly string[]): Promise<Result> {
+  run<Result>(role: Role<Result>, args: readonly string[]): Promise<Result> {
+    return new Promise((returned, threw) => this.start(role, args, { returned, threw }));
+  }
+
+  /** As `run`, in a third of the memory, which counts in a simulation of a million processes. */
+  start<Result>(role: Role<Result>, args: readonly string[], exit: Exit<Result>): void {
+    this.tracer?.record({ e: "start", host: this.host, role: this.options.role });
+    let outcome;
     try {
-      this.tracer?.record({ e: "start", host: this.host, role: this.options.role });
-      const result = await role(this.node, [...args]);
-      const unhandled = this.inbox.summary();
-      if (unhandled) this.log.warn(`ended with messages that it never handled: ${unhandled}`);
-      this.#end();
-      const flushed = this.channels.closeAll();
-      if (flushed) await flushed;
-      this.tracer?.record({ e: "end", how: "done" });
-      return result;
+      outcome = Promise.resolve(role(this.node, args.slice()));
     } catch (error) {
-      this.#end();
-      // What has been written still goes, but a failure is not kept waiting for what has not.
-      this.channels.closeNow();
-      this.tracer?.record({ e: "end", how: "failed", error: messageOf(error) });
-      throw error;
-    } finally {
-      this.clock.stop();
+      return this.#threw(error, exit);
     }
+    outcome.then(
+      (result) => void this.#returned(result, exit),
+      (error: unknown) => this.#threw(error, exit),
+    );
   }
 
   /** Makes every `serve` return, now and from now on. */
@@ -150,6 +153,30 @@ export class Runtime {
     return this.waits
       .toArray()
       .map((wait) => ({ call: wait.describe(), since: wait.since, obstacle: wait.obstacle() }));
+  }
+
+  async #returned<Result>(result: Result, exit: Exit<Result>): Promise<void> {
+    try {
+      const unhandled = this.inbox.summary();
+      if (unhandled) this.log.warn(`ended with messages that it never handled: ${unhandled}`);
+      this.#end();
+      const flushed = this.channels.closeAll();
+      if (flushed) await flushed;
+      this.tracer?.record({ e: "end", how: "done" });
+    } catch (error) {
+      return this.#threw(error, exit);
+    }
+    this.clock.stop();
+    exit.returned(result);
+  }
+
+  #threw(error: unknown, exit: Exit<never>): void {
+    this.#end();
+    // What has been written still goes, but a failure is not kept waiting for what has not.
+    this.channels.closeNow();
+    this.tracer?.record({ e: "end", how: "failed", error: messageOf(error) });
+    this.clock.stop();
+    exit.threw(error);
   }
 
   #end(): void {
