@@ -1,6 +1,6 @@
 import type { ClusterParts } from "../routing/cluster-parts.js";
 import { checkOptions, invalid } from "./faults.js";
-import { createLink, type Duplex, type Sharing } from "./links.js";
+import { createLink, type Duplex, type Rating, ratedLink, type Sharing } from "./links.js";
 import type { Link } from "./resources.js";
 import { BANDWIDTH, type Quantity, TIME, toAmount, toPositiveAmount } from "./units.js";
 
@@ -15,12 +15,6 @@ export interface ClusterLinkOptions {
   readonly limiter?: Quantity;
   /** The link from each host to itself. Without it, such traffic goes out to the network and back. */
   readonly loopback?: { readonly bandwidth: Quantity; readonly latency?: Quantity };
-}
-
-interface Rating {
-  readonly bandwidth: number;
-  readonly latency: number;
-  readonly sharing: Sharing;
 }
 
 /** Checks its options at once, and makes each link only when a route needs it. */
@@ -45,7 +39,12 @@ export class ClusterLinks implements ClusterParts {
   }
 
   cable(name: string, width = 1): Duplex {
-    return this.#link(name, { ...this.#cable, bandwidth: this.#cable.bandwidth * width });
+    return this.#link(name, width === 1 ? this.#cable : { ...this.#cable, bandwidth: this.#cable.bandwidth * width });
+  }
+
+  /** A cable that its caller keeps. Looking it up by name would cost more than the link. */
+  newCable(name: string): Duplex {
+    return ratedLink(name, this.#cable);
   }
 
   limiter(id: number): readonly Link[] {
@@ -62,7 +61,7 @@ export class ClusterLinks implements ClusterParts {
 
   #link(name: string, rating: Rating, key = name): Duplex {
     let link = this.#made.get(key);
-    if (!link) this.#made.set(key, (link = createLink(name, rating)));
+    if (!link) this.#made.set(key, (link = ratedLink(name, rating)));
     return link;
   }
 }

@@ -6,7 +6,7 @@ import { checkLinkOptions, type ClusterLinkOptions, ClusterLinks, rate } from ".
 import { type ClusterTopology, createFabric } from "./cluster-topology.js";
 import { checkName, checkOptions, invalid } from "./faults.js";
 import type { Inventory } from "./inventory.js";
-import type { LinkOptions, LinkRef } from "./links.js";
+import type { Duplex, LinkOptions, LinkRef } from "./links.js";
 import type { Link } from "./resources.js";
 import { quote } from "./spelling.js";
 
@@ -71,8 +71,9 @@ function addFlatCluster(
   checkName("router", router);
   const zone = inventory.addZone(parent, name, new ClusterRouting());
   if (backbone !== undefined) addBackbone(inventory, zone, `${name}_backbone`, backbone);
-  addAttachedHosts(inventory, zone, hosts, ({ id }) => {
-    const { up, down } = links.cable(`${name}_link_${id}`);
+  addAttachedHosts(inventory, zone, hosts, (host) => {
+    const { id } = host;
+    const { up, down } = (host.cable ??= links.newCable(`${name}_link_${id}`));
     const limiter = links.limiter(id);
     return { up: [...limiter, up], down: [down, ...limiter], loopback: links.loopback(id) };
   });
@@ -87,7 +88,7 @@ export function addCabinet(inventory: Inventory, zone: Zone, name: string, optio
   clusterRoutingOf(zone, subject);
   const links = new ClusterLinks(name, options, subject);
   addAttachedHosts(inventory, zone, new HostSeries(name, options, subject), (host) => {
-    const { up, down } = links.cable(`link_${host.name}`);
+    const { up, down } = (host.cable ??= links.newCable(`link_${host.name}`));
     return { up: [up], down: [down] };
   });
 }
@@ -126,6 +127,7 @@ export function addBackbone(inventory: Inventory, zone: Zone, name: string, opti
 
 interface Member extends AttachedPoint {
   readonly id: number;
+  cable: Duplex | undefined;
 }
 
 function addAttachedHosts(
@@ -138,7 +140,7 @@ function addAttachedHosts(
   function access(this: Member): Access {
     return accessOf(this);
   }
-  hosts.addTo(inventory, (name, id): Member => ({ name, kind: "host", zone, id, access }));
+  hosts.addTo(inventory, (name, id): Member => ({ name, kind: "host", zone, id, access, cable: undefined }));
 }
 
 function clusterRoutingOf(zone: Zone, subject: string): ClusterRouting {

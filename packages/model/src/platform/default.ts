@@ -1,11 +1,11 @@
 import { routeOver } from "../routing/resolve.js";
 import { createHost } from "./hosts.js";
 import { checkHostCount } from "./inventory.js";
-import { createLink, type Duplex, type LinkOptions } from "./links.js";
+import { type Duplex, type Rating, ratedLink } from "./links.js";
 import { Platform } from "./platform.js";
 import type { Host } from "./resources.js";
 
-const PRIVATE_LINK: LinkOptions = { bandwidth: "1Gbps", latency: "50us", sharing: "split-duplex" };
+const PRIVATE_LINK: Rating = { bandwidth: 125e6, latency: 50e-6, sharing: "split-duplex" };
 
 /** A switched gigabit LAN of 1 Gflop/s hosts. Any name exists; `hostNames` lists those asked for so far. */
 export function defaultPlatform(): Platform {
@@ -15,7 +15,7 @@ export function defaultPlatform(): Platform {
     let found = members.get(name);
     if (!found) {
       checkHostCount(members.size + 1);
-      found = { host: createHost(name), link: createLink(`${name}_link`, PRIVATE_LINK) };
+      found = { host: createHost(name), link: ratedLink(`${name}_link`, PRIVATE_LINK) };
       members.set(name, found);
     }
     return found;

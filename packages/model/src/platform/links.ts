@@ -37,6 +37,12 @@ export interface Duplex {
   readonly down: Link;
 }
 
+export interface Rating {
+  readonly bandwidth: number;
+  readonly latency: number;
+  readonly sharing: Sharing;
+}
+
 export function createLink(name: string, options: LinkOptions): Duplex {
   checkName("link", name);
   const subject = `link ${quote(name)}`;
@@ -47,15 +53,15 @@ export function createLink(name: string, options: LinkOptions): Duplex {
   }
   const bandwidth = toPositiveAmount(options.bandwidth, BANDWIDTH, subject, "bandwidth");
   const latency = toAmount(options.latency ?? 0, TIME, subject, "latency");
-  const profiles = profilesOf(options, subject);
-  const create = (suffix: string): Link =>
-    Object.freeze({
-      name: name + suffix,
-      bandwidth,
-      latency,
-      fatpipe: sharing === "fatpipe",
-      ...(profiles && { profiles }),
-    });
+  return ratedLink(name, { bandwidth, latency, sharing }, profilesOf(options, subject));
+}
+
+/** As `createLink`, for figures that have been checked. */
+export function ratedLink(name: string, { bandwidth, latency, sharing }: Rating, profiles?: LinkProfiles): Duplex {
+  const create = (suffix: string): Link => {
+    const link = { name: name + suffix, bandwidth, latency, fatpipe: sharing === "fatpipe" };
+    return Object.freeze(profiles ? { ...link, profiles } : link);
+  };
   if (sharing === "split-duplex") return { up: create("_UP"), down: create("_DOWN") };
   const link = create("");
   return { up: link, down: link };

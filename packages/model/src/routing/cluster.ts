@@ -36,12 +36,17 @@ export class ClusterRouting implements Routing {
   }
 
   find(from: Point, to: Point): Leg | undefined {
-    const [source, target] = [from, to].map((end) => (isAttached(end) ? end.access() : this.#declared.get(end)));
+    const source = this.#accessOf(from);
+    const target = this.#accessOf(to);
     if (from === to && source?.loopback) return { links: [source.loopback] };
     if (!source && !target) return from.kind === "host" && to.kind === "host" ? undefined : { links: [] };
-    const middle = this.backbone ? [this.backbone] : [];
+    const links = (source?.up ?? []).concat(this.backbone ?? [], target?.down ?? []);
     // A link that serves both ends counts once, as in SimGrid.
-    return { links: [...new Set([...(source?.up ?? []), ...middle, ...(target?.down ?? [])])] };
+    return { links: links.filter((link, index) => links.indexOf(link) === index) };
+  }
+
+  #accessOf(point: Point): Access | undefined {
+    return isAttached(point) ? point.access() : this.#declared.get(point);
   }
 }
 

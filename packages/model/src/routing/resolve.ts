@@ -22,11 +22,13 @@ export function resolveRoute(from: Point, to: Point): Route | Gap {
   const legs: Leg[] = [];
   const gap = walk(from, to, legs);
   if (gap) return gap;
-  const distance = legs.reduce((sum, leg) => sum + (leg.distance ?? 0), 0);
-  return routeOver(
-    legs.flatMap((leg) => leg.links),
-    distance,
-  );
+  const links: Link[] = [];
+  let distance = 0;
+  for (const leg of legs) {
+    for (const link of leg.links) links.push(link);
+    distance += leg.distance ?? 0;
+  }
+  return routeOver(links, distance);
 }
 
 /** The point, then each zone around it, outwards. The outermost zone has no point, so it is left out. */
@@ -38,6 +40,8 @@ export function lineage(point: Point): Point[] {
 
 /** The innermost zone that holds both points, its two points that stand for them, and their lineages up to those. */
 export function meet(source: Point, target: Point): Gap & { sources: Point[]; targets: Point[] } {
+  if (source.zone === target.zone)
+    return { zone: source.zone, from: source, to: target, sources: [source], targets: [target] };
   const [sources, targets] = [lineage(source), lineage(target)];
   while (sources.length > 1 && targets.length > 1 && sources.at(-1) === targets.at(-1)) {
     sources.pop();
@@ -56,7 +60,8 @@ function walk(source: Point, target: Point, legs: Leg[]): Gap | undefined {
   // In SimGrid, a gateway reaches its own bypass over its route to itself.
   const join = (a: Point, b: Point): Gap | undefined => (a === b && !bypass ? undefined : walk(a, b, legs));
   let at = source;
-  for (const leg of [found].flat() as Leg[]) {
+  const hops: readonly Leg[] = "links" in found ? [found] : found;
+  for (const leg of hops) {
     if (!leg.gateways && (from.kind === "zone" || to.kind === "zone")) return { zone, from, to };
     const gap = leg.gateways && join(at, leg.gateways.from);
     if (gap) return gap;

@@ -49,21 +49,22 @@ export function networkPath(
   model: NetworkModel,
   resourceOf: (link: Link) => Resource,
 ): Path {
-  const weights = new Map<Resource, number>();
+  const uses: { resource: Resource; weight: number }[] = [];
   const load = (resource: Resource, weight: number): void => {
-    const before = weights.get(resource) ?? 0;
-    weights.set(resource, resource.fatpipe ? Math.max(before, weight) : before + weight);
+    let use = uses[resource.pathSlot];
+    if (use?.resource !== resource) resource.pathSlot = uses.push((use = { resource, weight: 0 })) - 1;
+    use.weight = resource.fatpipe ? Math.max(use.weight, weight) : use.weight + weight;
   };
   const forward = links.map(resourceOf);
   for (const resource of forward) load(resource, 1);
   for (const link of reverseLinks) load(resourceOf(link), CROSS_TRAFFIC_WEIGHT);
-  const uses = [...weights].map(([resource, weight]) => ({ resource, weight }));
   const ceiling = slowest(forward);
   const varying =
     links.some(hasProfiles) || reverseLinks.some(hasProfiles)
       ? { links: forward, offLinkLatency: offLinkLatency(links, latency), ceiling }
       : undefined;
-  return tcpPath(uses, forward, latency, ceiling, model, varying);
+  // A copy has no spare room, and a path lasts as long as its connection.
+  return tcpPath(uses.slice(), forward, latency, ceiling, model, varying);
 }
 
 export function presentLatency({ latency, varying }: Path): number {

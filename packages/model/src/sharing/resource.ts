@@ -16,6 +16,8 @@ export class Resource {
   group: Group | undefined = undefined;
   groupSlot = 0;
   flowCount = 0;
+  /** Its place among the uses of the last path that was made over it. */
+  pathSlot = 0;
 
   // The sum of its flows' slopes (weight / penalty), with the bits that rounding dropped: penalties differ by many
   // orders of magnitude, and a busy link is never empty for the sum to start afresh.
