@@ -53,7 +53,7 @@ describe("the testing guide", () => {
     const without = (sign) => diff.replace(new RegExp(`^[${sign}].*\n`, "gm"), "").replace(/^./gm, "");
     const app = join(project, "app.ts");
     writeFileSync(app, readFileSync(app, "utf8").replace(without("+"), without("-")));
-    expect(mocha(["app.test.js"])).to.deep.equal({ passes: 4, failures: [] });
+    expect(mocha(["app.test.js"])).to.deep.equal({ passes: 5, failures: [] });
   });
 
   it("sets up a project in which the README's test passes", () => {

@@ -164,7 +164,8 @@ export class Runtime {
       if (flushed) await flushed;
       this.tracer?.record({ e: "end", how: "done" });
     } catch (error) {
-      return this.#threw(error, exit);
+      this.#threw(error, exit);
+      return;
     }
     this.clock.stop();
     exit.returned(result);
