@@ -90,6 +90,18 @@ describe("--trace", () => {
     });
   }
 
+  it("saves the failure that gras check reports, and nothing when all pass", async () => {
+    const file = fileWith();
+    const search = (...args) => gras("check", "examples/ping", "--jobs", "2", "--trace", ...args);
+    expectFailure(await search(fileWith("[]")), 2, /is no trace/);
+    expect(await search(file, "--runs", "2")).to.include({ code: 0 });
+    expect(existsSync(file)).to.equal(false);
+    const outcome = await search(file, "--faults", "crash,disconnect");
+    expectFailure(outcome, 1, /Its trace is in/);
+    const [fault] = only(await readOne(file), "fault");
+    expect(outcome.stderr).to.include(fault.text);
+  });
+
   it("marks a run as cut short when one of its processes is killed", async () => {
     const file = fileWith();
     expectFailure(await gras("run", ...deployed({ role: "suicidal" }), "--trace", file), 1, /SIGKILL/);

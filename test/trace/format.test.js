@@ -33,6 +33,13 @@ describe("the trace format", () => {
     expect(await readOne(fileWith(lines.join("\r\n")))).to.include({ complete: true });
   });
 
+  it("reads a repeated line with its own time, and checks that time", async () => {
+    const again = (time) => withLine(13, lines[5].replace("0.5", time));
+    const loads = (await readOne(again("1e-7"))).events.filter(({ e }) => e === "load");
+    expect(loads).to.deep.equal([1e-7, 0.5].map((t) => ({ ...JSON.parse(lines[5]), t })));
+    for (const time of ["", "x", "1e999"]) expect((await failureOf(readOne(again(time)))).message).to.include(":13: ");
+  });
+
   const refusals = {
     "a newer version": [() => withLine(1, lines[0].replace(":1,", ":2,")), /:1: .*version 2.*Upgrade/],
     "a damaged header": [() => withLine(1, lines[0].replace("sim", "?")), /:1: the header is damaged/],

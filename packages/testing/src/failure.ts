@@ -1,5 +1,5 @@
 import { type ErrorCode, GrasError, type TraceEvent, messageOf } from "#core";
-import { TraceWriter } from "#trace/writer";
+import { saveTrace } from "#trace/writer";
 import { formatTimeline } from "./timeline.js";
 
 export interface Finding {
@@ -27,7 +27,8 @@ export class CheckFailure extends GrasError {
   declare readonly timeline: string;
   /** @internal */
   declare readonly events: readonly TraceEvent[];
-  readonly #cutShort: boolean;
+  /** @internal */
+  declare readonly cutShort: boolean;
 
   /** @internal */
   constructor(finding: Finding, code: ErrorCode = "CHECK_FAILED") {
@@ -46,21 +47,21 @@ export class CheckFailure extends GrasError {
       `Replay it with GRAS_SEED=${seed}`,
     ];
     super(code, paragraphs.filter(Boolean).join("\n\n"), { cause });
-    this.#cutShort = cutShort;
     this.seed = seed;
     this.runs = runs;
     this.faults = faults;
     this.reorderings = reorderings;
     // Not enumerable, or a test runner would print them a second time.
-    Object.defineProperties(this, { timeline: { value: timeline }, events: { value: events } });
+    Object.defineProperties(this, {
+      timeline: { value: timeline },
+      events: { value: events },
+      cutShort: { value: cutShort },
+    });
   }
 
   /** Writes the trace of the failing run, as it is after shrinking. */
   saveTrace(file: string): void {
-    const writer = new TraceWriter(file, { mode: "sim" });
-    for (const event of this.events) writer.write(event);
-    const failure = writer.close(!this.#cutShort);
-    if (failure) throw failure;
+    saveTrace(file, this);
   }
 }
 

@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import { GrasError, type TraceEvent } from "#core";
 import { fileError } from "./file-error.js";
 import { FORMAT, type Header, MAX_EVENTS, MAX_LINE_LENGTH, VERSION } from "./format.js";
+import { Repeats } from "./repeats.js";
 import { isKnown, isRecord, wrongField } from "./schema.js";
 
 /** What one file says, in the order that it says it. */
@@ -17,7 +18,7 @@ const NO_TRACE = "this is not a trace. Record one with --trace FILE.";
 export async function parseFile(file: string, room: number): Promise<TraceFile> {
   const parser = new Parser(file, room);
   try {
-    for await (const chunk of createReadStream(file, { encoding: "utf8", highWaterMark: 2 ** 20 })) {
+    for await (const chunk of createReadStream(file, { encoding: "utf8" })) {
       parser.push(chunk as string);
     }
   } catch (error) {
@@ -28,6 +29,7 @@ export async function parseFile(file: string, room: number): Promise<TraceFile> 
 
 class Parser {
   readonly #events: TraceEvent[] = [];
+  readonly #repeats = new Repeats();
   #header: Header | undefined = undefined;
   #closed = false;
   #lineNumber = 1;
@@ -57,6 +59,8 @@ class Parser {
 
   #take(line: string): void {
     this.#checkLength(line);
+    const repeat = this.#repeats.recall(line);
+    if (repeat) return this.#add(repeat);
     const record = parseRecord(line);
     if (!this.#header) return this.#takeHeader(record);
     if (line.trim() === "") return;
@@ -66,7 +70,13 @@ class Parser {
     if (!isKnown(record)) return;
     const field = wrongField(record);
     if (field !== undefined) throw this.#damage(`"${field}" of this "${record.e}" event is missing or wrong`);
-    if (this.#events.push(record as TraceEvent) > this.room) {
+    this.#repeats.remember(line, record as TraceEvent);
+    this.#add(record as TraceEvent);
+  }
+
+  #add(event: TraceEvent): void {
+    this.#closed = false;
+    if (this.#events.push(event) > this.room) {
       throw this.#fault(`more than ${MAX_EVENTS} events in all. Give fewer files, or the first lines of each.`);
     }
   }

@@ -108,6 +108,19 @@ export class TraceWriter {
   }
 }
 
+/** A simulated run that was kept in memory. */
+export interface Recorded {
+  readonly events: readonly TraceEvent[];
+  readonly cutShort: boolean;
+}
+
+export function saveTrace(file: string, { events, cutShort }: Recorded): void {
+  const writer = new TraceWriter(file, { mode: "sim" });
+  for (const event of events) writer.write(event);
+  const failure = writer.close(!cutShort);
+  if (failure) throw failure;
+}
+
 function shorten(name: string, value: unknown): unknown {
   if (name === "fields") return undefined;
   if (name === "hosts") return [];

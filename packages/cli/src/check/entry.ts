@@ -1,12 +1,13 @@
 // The program that `gras check` starts for each job. Its one argument is the command's pid.
 import { Worker } from "node:worker_threads";
-import type { SeedSearch } from "#testing";
+import { CheckFailure, type SeedSearch } from "#testing";
 import { DONE, onStrayFailure, readingInput } from "../failure.js";
 import { captureLines } from "../lines.js";
 import { type Order, PULSE_MS, type Report } from "./protocol.js";
 import { loadSearch, tell } from "./search.js";
 
 let search: SeedSearch | undefined;
+let traced = false;
 
 function report(message: Report): void {
   process.send?.(message, undefined, undefined, () => undefined);
@@ -14,6 +15,7 @@ function report(message: Report): void {
 
 async function obey(order: Order): Promise<void> {
   if (order.kind === "try") return search?.try(order.run.seed, order.run.number);
+  traced = order.job.trace !== undefined;
   search = await readingInput(() => loadSearch(order.job));
   setInterval(() => report({ kind: "pulse" }), PULSE_MS);
 }
@@ -30,6 +32,10 @@ for (const stream of [process.stdout, process.stderr]) captureLines(stream, () =
 process.on("message", (order: Order) => {
   obey(order).then(
     () => report({ kind: "done" }),
-    (error: unknown) => report({ kind: "failed", message: tell(error) }),
+    (error: unknown) => {
+      const recorded =
+        traced && error instanceof CheckFailure ? { events: error.events, cutShort: error.cutShort } : undefined;
+      report({ kind: "failed", message: tell(error), recorded });
+    },
   );
 });

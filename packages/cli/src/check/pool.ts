@@ -1,3 +1,4 @@
+import type { Recorded } from "#trace/writer";
 import { BAD_INPUT, Failure } from "../failure.js";
 import type { Job } from "./protocol.js";
 import type { Seeds } from "./seeds.js";
@@ -14,6 +15,7 @@ export interface PoolOptions {
 export interface Finding {
   readonly seed: number;
   readonly story: string;
+  readonly recorded: Recorded | undefined;
 }
 
 /**
@@ -69,7 +71,8 @@ export class Pool {
       if (setback) {
         const headline = `Run ${number} (seed ${seed}) failed: `;
         const text = "story" in setback ? setback.story : `its worker ${setback.mishap}`;
-        this.#finding = { seed, story: text.startsWith(headline) ? text : headline + text };
+        const recorded = "story" in setback ? setback.recorded : undefined;
+        this.#finding = { seed, recorded, story: text.startsWith(headline) ? text : headline + text };
         this.#dismissAbove(seed);
       } else {
         this.options.onPass(++this.passed);

@@ -1,3 +1,4 @@
+import type { Recorded } from "#trace/writer";
 import type { Files } from "../inputs.js";
 import type { Pairs } from "../options.js";
 
@@ -13,6 +14,8 @@ export interface Settings {
 
 export interface Job extends Settings {
   readonly files: Files;
+  /** Only the command writes it, as several workers may fail at once. */
+  readonly trace?: string;
 }
 
 /** A seed, and its place in the whole search, from 1. */
@@ -25,6 +28,8 @@ export interface Run {
 export type Order = { readonly kind: "load"; readonly job: Job } | { readonly kind: "try"; readonly run: Run };
 
 /** From a worker. `done` or `failed` answers each order, and a pulse shows that its event loop turns. */
-export type Report = { readonly kind: "pulse" | "done" } | { readonly kind: "failed"; readonly message: string };
+export type Report =
+  | { readonly kind: "pulse" | "done" }
+  | { readonly kind: "failed"; readonly message: string; readonly recorded?: Recorded };
 
 export const PULSE_MS = 250;

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { type Command, InvalidArgumentError } from "commander";
-import { Pool } from "../check/pool.js";
+import { type Finding, Pool } from "../check/pool.js";
 import type { Job, Settings } from "../check/protocol.js";
 import { replayCommand } from "../check/replay.js";
 import { parseShard, type Seeds, seedsOf, type Shard } from "../check/seeds.js";
@@ -14,6 +14,7 @@ interface CheckOptions extends Settings, FileOptions {
   readonly seed: number;
   readonly jobs?: number;
   readonly shard?: Shard;
+  readonly trace?: string;
   readonly stuckAfter?: number | string;
 }
 
@@ -53,6 +54,7 @@ export function addCheckCommand(program: Command): void {
     .option("--limit <name:value>", "change a limit, such as silence:5s or maxMessageBytes:1024 (repeatable)", addPair)
     .option("--jobs <n>", "how many worker processes (default: one for each core)", upTo(MAX_JOBS))
     .option("--shard <i/n>", "run part i of n of the seeds; i counts from 0", parseShard)
+    .option("--trace <file>", "save the trace of the failure, for gras view and gras trace export")
     .addHelpText("after", EXAMPLES)
     .action(check);
 }
@@ -71,7 +73,9 @@ async function check(path: string, options: CheckOptions): Promise<void> {
   });
   const finding = await pool.run().finally(() => bar.stop());
 
-  const report = finding && `${finding.story}\n\nReplay it with:\n  ${replayCommand(finding.seed, path, options)}`;
+  const saved = finding && options.trace !== undefined ? `\n\n${await save(finding, options.trace)}` : "";
+  const report =
+    finding && `${finding.story}${saved}\n\nReplay it with:\n  ${replayCommand(finding.seed, path, options)}`;
   if (interruption !== undefined) {
     const progress = `interrupted after ${pool.passed} of ${seeds.count} seeds had passed.`;
     throw new Failure(
@@ -81,6 +85,19 @@ async function check(path: string, options: CheckOptions): Promise<void> {
   }
   if (report !== undefined) throw new Failure(APP_FAILED, report);
   writeAll(STDOUT, `${describeSuccess(seeds)}\n`);
+}
+
+/** Says how it went, and does not throw: the failure that the search found matters more. */
+async function save({ recorded }: Finding, file: string): Promise<string> {
+  const { messageOf } = await import("#core");
+  const { saveTrace } = await import("#trace/writer");
+  if (!recorded) return `This failure left no trace, so ${file} was not written.`;
+  try {
+    saveTrace(file, recorded);
+    return `Its trace is in ${file}.`;
+  } catch (error) {
+    return messageOf(error);
+  }
 }
 
 async function readOptions(
@@ -96,6 +113,7 @@ async function readOptions(
   if (options.runs - 1 > Number.MAX_SAFE_INTEGER - options.seed) {
     throw new Failure(BAD_INPUT, `the last seed would be above ${Number.MAX_SAFE_INTEGER}. Lower --seed or --runs.`);
   }
+  if (options.trace !== undefined) (await import("#trace/writer")).checkTarget(options.trace);
   const replay = seedToReplay();
   const seeds = typeof replay === "number" ? seedsOf(replay, 1) : seedsOf(options.seed, options.runs, options.shard);
   return { job: { ...options, files: findFiles(path, options) }, seeds, stuckSeconds };
