@@ -63,7 +63,7 @@ describe("the viewer's page", () => {
   it("does not count as lost what went to a process outside the trace", async () => {
     const { messages, lanes } = await dataOf([start(0, "a@h"), send(1, "a@h", "1", "b@h"), lost, end(3, "a@h")]);
     expect(messages.fate).to.deep.equal(["untraced"]);
-    expect(lanes[1]).to.deep.include({ name: "b@h", times: [] });
+    expect(lanes[1]).to.deep.include({ name: "b@h", gaps: [] });
   });
 
   it("warns of a lost connection, unless the peer had returned", async () => {
@@ -89,9 +89,21 @@ describe("the viewer's page", () => {
     expect(marks.text).to.deep.equal([`${"x".repeat(3999)}…`]);
   });
 
-  it("refuses too many runs, and too many events", async () => {
-    const refusal = (traces) => renderPage(traces).catch(({ message }) => message);
-    expect(await refusal(Array(5).fill(traceOf(STORY)))).to.match(/5 runs.*at most 4/);
-    expect(await refusal([{ ...traceOf([]), events: Array(5_000_001) }])).to.match(/5000001 events.*shorter run/);
+  it("leaves out states that took no time, but not handlers", async () => {
+    const state = (t, name) => ({ t, p: "a@h", e: "state", state: name });
+    const events = [start(0, "a@h"), state(0, "waiting"), state(1.5, "handling"), state(1.5, "running"), end(2, "a@h")];
+    const { lanes, activities } = await dataOf(events);
+    expect(lanes[0].doing.map((index) => activities[index].state)).to.deep.equal([
+      "waiting",
+      "handling",
+      "running",
+      "off",
+    ]);
+    expect(lanes[0].gaps).to.deep.equal([0, 1.5e9, 0, 0.5e9]);
+  });
+
+  it("refuses too many runs", async () => {
+    const refusal = await renderPage(Array(5).fill(traceOf(STORY))).catch(({ message }) => message);
+    expect(refusal).to.match(/5 runs.*at most 4/);
   });
 });

@@ -88,10 +88,8 @@ export class Pane {
       selected && "state" in selected
         ? selected.index + step
         : Math.max(0, bisectRight(this.run.lanes[lane]?.times ?? [], t) - 1);
-    for (let span; (span = spanOf(this.run, lane, index)); index += step) {
-      const isVisible = span.state === "handling" || (span.state !== "off" && span.until > span.t);
-      if (isVisible) return this.select(span);
-    }
+    if (spanOf(this.run, lane, index)?.state === "off") index += step;
+    this.select(spanOf(this.run, lane, index) ?? selected);
   }
 
   selectPartner(): void {

@@ -2,7 +2,9 @@ import type { Activity, Columns, Fault, Lane, Load, Mark, Message, RunData } fro
 
 export type { Activity, Fault, Lane, Load, Mark, Message };
 
-export interface Run extends Omit<RunData, "messages" | "marks"> {
+export interface Run extends Omit<RunData, "messages" | "marks" | "lanes" | "loads"> {
+  readonly lanes: readonly Lane[];
+  readonly loads: readonly Load[];
   readonly messages: readonly Message[];
   readonly marks: readonly Mark[];
 }
@@ -31,7 +33,17 @@ export async function unpack(base64: string): Promise<Run> {
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
   const json = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
   const data = (await new Response(json).json()) as RunData;
-  return { ...data, messages: rowsOf(data.messages), marks: rowsOf(data.marks) };
+  const fromGaps = (gaps: readonly number[]): number[] => {
+    let ticks = 0;
+    return gaps.map((gap) => (ticks += gap) / data.ticksPerSecond);
+  };
+  return {
+    ...data,
+    messages: rowsOf(data.messages),
+    marks: rowsOf(data.marks),
+    lanes: data.lanes.map(({ gaps, ...lane }) => ({ ...lane, times: fromGaps(gaps) })),
+    loads: data.loads.map(({ gaps, ...load }) => ({ ...load, times: fromGaps(gaps) })),
+  };
 }
 
 function rowsOf<Row>(columns: Columns<Row>): Row[] {

@@ -1,5 +1,7 @@
-import { type Entry, type Lane, type Mark, type Message, type Run, isMessage } from "./run.js";
+import { sort } from "d3-array";
+import { type Entry, type Lane, type Load, type Mark, type Message, type Run, isMessage } from "./run.js";
 import type { Colour } from "./theme.js";
+import { meanUsage } from "./usage.js";
 
 export interface Filter {
   /** Parts of names, in lower case. With none, every process shows. */
@@ -23,6 +25,8 @@ export class Scene {
   readonly messages: readonly Message[];
   /** Those that are drawn. */
   readonly marks: readonly Mark[];
+  /** The CPUs of the rows' hosts, then all links, each with the busiest first. */
+  readonly loads: readonly Load[];
   readonly #entries: readonly Entry[];
 
   constructor(
@@ -41,6 +45,13 @@ export class Scene {
     );
     const marks = run.marks.filter(({ lane }) => this.rowOf(lane) >= 0);
     this.marks = marks.filter(({ kind }) => kind !== "closed");
+    const hosts = new Set(this.rows.map((_, row) => this.hostIn(row)));
+    const loads = run.loads.filter(({ kind, resource }) => kind === "link" || hosts.has(resource));
+    this.loads = sort(
+      loads,
+      ({ kind }) => kind,
+      (load) => -meanUsage(load, run.start, run.end),
+    );
     this.#entries = [...this.messages, ...marks, ...run.faults].sort((a, b) => a.order - b.order);
   }
 

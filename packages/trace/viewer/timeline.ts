@@ -1,4 +1,4 @@
-import { bisectRight, max, sort } from "d3-array";
+import { bisectRight, max } from "d3-array";
 import { part } from "./dom.js";
 import { AXIS_PIXELS, drawAxis } from "./draw/axis.js";
 import { flagsHeight } from "./draw/faults.js";
@@ -6,7 +6,7 @@ import type { Frame } from "./draw/frame.js";
 import { drawLanes } from "./draw/lanes.js";
 import { drawLoads } from "./draw/loads.js";
 import { count } from "./format.js";
-import { type Item, type Load, type Run, spanOf } from "./run.js";
+import { type Item, type Run, spanOf } from "./run.js";
 import type { Scene } from "./scene.js";
 import { Strip } from "./strip.js";
 import { meanUsage } from "./usage.js";
@@ -23,8 +23,6 @@ export class Timeline {
   readonly lanes: Strip;
   readonly #axis: Strip;
   readonly #plots: Strip;
-  /** CPUs before links, and the busiest first. */
-  readonly #loads: readonly Load[];
   #frame?: Frame;
 
   constructor(
@@ -35,11 +33,6 @@ export class Timeline {
     this.#axis = new Strip(part(root, ".axis"), changed);
     this.lanes = new Strip(part(root, ".lanes"), changed);
     this.#plots = new Strip(part(root, ".loads"), changed);
-    this.#loads = sort(
-      run.loads,
-      ({ kind }) => kind,
-      (load) => -meanUsage(load, run.start, run.end),
-    );
     this.showsLoads = run.loads.some((load) => meanUsage(load, run.start, run.end) >= NOTABLE_LOAD);
     this.viewport = new Viewport(root, changed, (pixels) => this.lanes.root.scrollBy(0, -pixels));
     this.viewport.bound([run.start, run.end]);
@@ -51,7 +44,7 @@ export class Timeline {
   }
 
   set showsLoads(shows: boolean) {
-    this.#plots.root.hidden = !shows || this.#loads.length === 0;
+    this.#plots.root.hidden = !shows || this.run.loads.length === 0;
   }
 
   draw(scene: Scene, selected: Item | undefined): Frame {
@@ -66,8 +59,8 @@ export class Timeline {
     const axisHeight = AXIS_PIXELS + flagsHeight(this.run.faults);
     drawAxis(this.#axis.begin(1, axisHeight)[0], frame);
     if (this.showsLoads) {
-      const [pen, rows] = this.#plots.begin(this.#loads.length, LOAD_PIXELS);
-      drawLoads(pen, frame, rows, this.#loads);
+      const [pen, rows] = this.#plots.begin(scene.loads.length, LOAD_PIXELS);
+      drawLoads(pen, frame, rows);
     }
     const room = this.lanes.root.clientHeight - 1;
     const height = Math.max(MIN_LANE_PIXELS, Math.min(MAX_LANE_PIXELS, Math.floor(room / scene.rows.length)));
@@ -92,7 +85,7 @@ export class Timeline {
   itemAt({ target, offsetX, offsetY }: MouseEvent): Item | undefined {
     if (!this.#frame) return undefined;
     if (target === this.#axis.canvas) return this.#axis.pen?.itemAt([offsetX, offsetY]);
-    if (target === this.#plots.canvas) return this.#loads[this.#plots.rows.at(offsetY)];
+    if (target === this.#plots.canvas) return this.#frame.scene.loads[this.#plots.rows.at(offsetY)];
     if (target !== this.lanes.canvas) return undefined;
 
     const { scene, x, left } = this.#frame;
@@ -110,7 +103,7 @@ export class Timeline {
   #layOut(): void {
     const width = this.lanes.root.clientWidth;
     const lanes = max(this.run.lanes, ({ name }) => name.length) ?? 0;
-    const loads = this.showsLoads ? (max(this.#loads, ({ resource }) => resource.length + 7) ?? 0) : 0;
+    const loads = this.showsLoads ? (max(this.run.loads, ({ resource }) => resource.length + 7) ?? 0) : 0;
     const names = 24 + CHARACTER_PIXELS * Math.max(lanes, loads);
     const left = Math.round(Math.min(width / 3, Math.max(MIN_GUTTER_PIXELS, names)));
     this.viewport.place(left, Math.max(left + 1, width));

@@ -18,11 +18,10 @@ function integralOf(load: Load): Float64Array {
   let integral = integrals.get(load);
   if (!integral) {
     const { times, values } = load;
-    let sum = 0;
-    integral = Float64Array.from(
-      times,
-      (t, index) => (sum += (values[index - 1] ?? 0) * (t - (times[index - 1] ?? t))),
-    );
+    integral = new Float64Array(times.length);
+    for (let index = 1, sum = 0; index < times.length; index++) {
+      integral[index] = sum += (values[index - 1] ?? 0) * ((times[index] ?? 0) - (times[index - 1] ?? 0));
+    }
     integrals.set(load, integral);
   }
   return integral;

@@ -3,6 +3,9 @@ import type { MessageKind, ProcessState } from "#core";
 /** Many records as one array for each field, which packs and parses much better than the records do. */
 export type Columns<Row> = { readonly [Field in keyof Row]: readonly Row[Field][] };
 
+/** With its times as `toGaps` gives them. */
+export type Packed<Series> = Omit<Series, "times"> & { readonly gaps: readonly number[] };
+
 /** What the page knows of one run. It travels with the code that reads it, so it needs no version. */
 export interface RunData {
   readonly name: string;
@@ -10,14 +13,15 @@ export interface RunData {
   readonly complete: boolean;
   readonly start: number;
   readonly end: number;
+  readonly ticksPerSecond: number;
   readonly activities: readonly Activity[];
-  readonly lanes: readonly Lane[];
+  readonly lanes: readonly Packed<Lane>[];
   /** Sorted by the time of sending. */
   readonly messages: Columns<Message>;
   /** Sorted by time. */
   readonly marks: Columns<Mark>;
   readonly faults: readonly Fault[];
-  readonly loads: readonly Load[];
+  readonly loads: readonly Packed<Load>[];
 }
 
 export interface Activity {

@@ -1,17 +1,19 @@
 import type { ProcessEvent, WorldEvent } from "#core";
 import type { Trace } from "../trace.js";
-import type { Columns, Load, Mark, RunData } from "./data.js";
+import type { Columns, Load, Mark, Packed, RunData } from "./data.js";
 import { Faults } from "./faults.js";
 import { Lanes } from "./lanes.js";
 import { Messages } from "./messages.js";
+import { TICKS_PER_SECOND, rounded, toGaps } from "./ticks.js";
 
 const MAX_TEXT_LENGTH = 4000;
+const LOAD_STEPS = 10_000;
 const [DEBUG, INFO, WARN, ERROR] = [20, 30, 40, 50];
 const END_LEVELS = { done: INFO, killed: WARN, failed: ERROR };
 
 /** Does once, in Node, what the page would otherwise do each time that it is opened. */
 export function digest({ name, mode, complete, events }: Trace): RunData {
-  const [start, end] = [events[0]?.t ?? 0, events.at(-1)?.t ?? 0];
+  const [start, end] = [rounded(events[0]?.t ?? 0), rounded(events.at(-1)?.t ?? 0)];
   const lanes = new Lanes(events);
   const messages = new Messages(lanes, end);
   const marks: Mark[] = [];
@@ -19,22 +21,25 @@ export function digest({ name, mode, complete, events }: Trace): RunData {
   const loads = new Map<string, Load>();
 
   for (const [order, event] of events.entries()) {
+    const t = rounded(event.t);
     if (event.e === "load") addLoad(loads, event);
-    else if (event.e === "fault") faults.add(event, order);
+    else if (event.e === "fault") faults.add({ ...event, t }, order);
     else {
       const lane = lanes.indexOf(event.p);
       const note = follow(event, lane, order, lanes, messages);
       if (!note) continue;
       const [kind, level, text] = note;
       const fields = event.e === "log" && event.fields ? clip(JSON.stringify(event.fields)) : "";
-      marks.push({ kind, t: event.t, lane, level, text: clip(text), fields, order });
+      marks.push({ kind, t, lane, level, text: clip(text), fields, order });
     }
   }
   return {
-    ...{ name, mode, complete, start, end, activities: lanes.activities, lanes: lanes.all, faults: faults.all },
+    ...{ name, mode, complete, start, end, faults: faults.all, ticksPerSecond: TICKS_PER_SECOND },
+    lanes: lanes.finish().map(pack),
+    activities: lanes.activities,
     messages: columnsOf(messages.all),
     marks: columnsOf(marks),
-    loads: [...loads.values()],
+    loads: [...loads.values()].map(pack),
   };
 }
 
@@ -42,7 +47,7 @@ type Note = [kind: Mark["kind"], level: number, text: string];
 
 /** Applies an event to the lanes and messages, and returns what the log says of it. */
 function follow(event: ProcessEvent, lane: number, order: number, lanes: Lanes, messages: Messages): Note | undefined {
-  const { t } = event;
+  const t = rounded(event.t);
   switch (event.e) {
     case "start":
       lanes.returned.delete(event.p);
@@ -57,7 +62,7 @@ function follow(event: ProcessEvent, lane: number, order: number, lanes: Lanes, 
       lanes.enter(lane, t, { state: event.state, detail: clip(event.detail ?? "") });
       return undefined;
     case "send":
-      messages.sent(event, order);
+      messages.sent(event, t, order);
       return undefined;
     case "arrive":
       return messages.arrived(event.id, lane, t) ? undefined : ["arrive", INFO, "a message from an untraced process"];
@@ -82,7 +87,11 @@ function addLoad(loads: Map<string, Load>, { t, kind, resource, value }: Extract
   let load = loads.get(key);
   if (!load) loads.set(key, (load = { kind, resource, times: [], values: [] }));
   load.times.push(t);
-  load.values.push(value);
+  load.values.push(Math.round(value * LOAD_STEPS) / LOAD_STEPS);
+}
+
+function pack<Series extends { times: number[] }>({ times, ...rest }: Series): Packed<Series> {
+  return { ...rest, gaps: toGaps(times) };
 }
 
 function columnsOf<Row extends object>(rows: readonly Row[]): Columns<Row> {

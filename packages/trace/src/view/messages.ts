@@ -16,7 +16,7 @@ export class Messages {
     private readonly end: number,
   ) {}
 
-  sent({ id, re, t, p, to, type, kind, bytes, preview }: Send, order: number): void {
+  sent({ id, re, p, to, type, kind, bytes, preview }: Send, t: number, order: number): void {
     const partner = re === undefined ? null : (this.#indexes.get(re) ?? null);
     const call = partner === null ? undefined : this.all[partner];
     if (call) call.partner = this.all.length;

@@ -6,12 +6,13 @@ import { bundle } from "./bundle.js";
 import { digest } from "./digest.js";
 
 const MAX_RUNS = 4;
-/** A browser must hold the data of a run in one string. */
-const MAX_EVENTS = 5_000_000;
 
 /** One HTML document that shows the runs side by side, and needs nothing else. */
 export async function renderPage(traces: readonly Trace[]): Promise<string> {
-  checkSize(traces);
+  if (traces.length > MAX_RUNS) {
+    const problem = `The files hold ${traces.length} runs, and a page shows at most ${MAX_RUNS}.`;
+    throw new GrasError("INVALID_ARGUMENT", `${problem} Give fewer files.`);
+  }
   const { script, style, body, notices } = await bundle();
   const policy = `default-src 'none'; script-src ${hashOf(script)}; style-src ${hashOf(style)}; base-uri 'none'; form-action 'none'`;
   return [
@@ -30,20 +31,14 @@ export async function renderPage(traces: readonly Trace[]): Promise<string> {
   ].join("\n");
 }
 
-function checkSize(traces: readonly Trace[]): void {
-  if (traces.length > MAX_RUNS) {
-    const problem = `The files hold ${traces.length} runs, and a page shows at most ${MAX_RUNS}.`;
-    throw new GrasError("INVALID_ARGUMENT", `${problem} Give fewer files.`);
-  }
-  for (const { name, events } of traces) {
-    if (events.length <= MAX_EVENTS) continue;
-    const problem = `${name} holds ${events.length} events, and a page shows at most ${MAX_EVENTS} of a run.`;
+function pack(trace: Trace): string {
+  try {
+    return gzipSync(JSON.stringify(digest(trace)), { level: 3 }).toString("base64");
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    const problem = `${trace.name} is too large for a page, as a browser must hold its data in one string.`;
     throw new GrasError("INVALID_ARGUMENT", `${problem} Trace a shorter run, or export this one for Perfetto.`);
   }
-}
-
-function pack(trace: Trace): string {
-  return gzipSync(JSON.stringify(digest(trace)), { level: 3 }).toString("base64");
 }
 
 function hashOf(source: string): string {

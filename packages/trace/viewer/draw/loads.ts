@@ -11,9 +11,9 @@ import { type Pen, SMALL_FONT } from "./pen.js";
 const STEP_PIXELS = 2;
 
 /** A small plot for each resource, from 0 to 100%, with its mean over the time in view. */
-export function drawLoads(pen: Pen, frame: Frame, rows: Rows, loads: readonly Load[]): void {
+export function drawLoads(pen: Pen, frame: Frame, rows: Rows): void {
   const { scene, selected, from, to, left } = frame;
-  const inView = loads
+  const inView = scene.loads
     .slice(rows.first, rows.last + 1)
     .map((load, index) => [load, rows.middle(rows.first + index)] as const);
   drawGrid(pen, frame);

@@ -42,9 +42,10 @@ function drawLane(pen: Pen, frame: Frame, { times, doing }: Lane, middle: number
   const cells = Math.ceil((right - left) / CELL_PIXELS) + 1;
   const shares = new Float32Array(cells * STATES.length);
   const end = bisectRight(times, to);
+  const { activities } = scene.run;
 
   for (let index = Math.max(0, bisectRight(times, from) - 1); index < end; index++) {
-    const activity = scene.run.activities[doing[index] ?? -1];
+    const activity = activities[doing[index] ?? -1];
     if (!activity || activity.state === "off") continue;
     const x0 = Math.max(0, ((times[index] ?? 0) - from) * pixelsPerSecond);
     const width = Math.min(right - left, ((times[index + 1] ?? scene.run.end) - from) * pixelsPerSecond) - x0;
