@@ -173,6 +173,7 @@ export class Pane {
 
 function describe(root: HTMLElement, { name, mode, complete, lanes, messages, faults, start, end }: Run): void {
   const lost = messages.filter(({ fate }) => fate === "lost").length;
+  const struck = faults.filter(({ isRepair }) => !isRepair).length;
   root.ariaLabel = part(root, "h1").textContent = oneLine(name);
   part(root, ".mode").textContent = mode === "sim" ? "simulated" : "real";
   part(root, ".cut").hidden = complete;
@@ -180,7 +181,7 @@ function describe(root: HTMLElement, { name, mode, complete, lanes, messages, fa
     count(lanes.length, "process", "processes"),
     count(messages.length, "message"),
     ...(lost > 0 ? [count(lost, "lost", "lost")] : []),
-    ...(faults.length > 0 ? [count(faults.length, "fault")] : []),
+    ...(struck > 0 ? [count(struck, "fault")] : []),
     duration(end - start),
   ].join(" · ");
 }

@@ -9,7 +9,7 @@ const CELL_PIXELS = 8;
 const MAX_SHAPES = 1500;
 const ALARMING = 40;
 /** Log lines are written out if there are few, and the lanes have room. */
-const [MAX_LABELS, MAX_LABEL_LENGTH, MIN_LABELLED_LANE_PIXELS] = [40, 40, 84];
+const [MAX_LABELS, MAX_LABEL_LENGTH, MIN_LABELLED_LANE_PIXELS] = [40, 40, 80];
 
 const byTime = bisector((mark: Mark) => mark.t);
 

@@ -5,7 +5,7 @@ import type { Pen } from "./pen.js";
 
 /** A state narrower than this is drawn with its neighbours, as their share of a cell. */
 const CELL_PIXELS = 2;
-const MIN_LABEL_PIXELS = 44;
+const MIN_LABEL_PIXELS = 60;
 const SHADES = 4;
 /** Each is drawn over those before it. */
 const STATES = ["waiting", "running", "handling", "computing"] as const;
