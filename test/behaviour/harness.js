@@ -160,3 +160,8 @@ export function logged(logs, level) {
   const number = { debug: 20, info: 30, warn: 40, error: 50 }[level];
   return logs.filter((record) => record.level === level || record.level === number);
 }
+
+/** Holds the thread for at least this long in real time, whatever the clocks say. */
+export function block(ms) {
+  return Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms + 1);
+}

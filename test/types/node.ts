@@ -70,3 +70,12 @@ export async function receiving(node: Node): Promise<unknown> {
   same<typeof received.type.name, "pong">(true);
   return received.payload.toFixed();
 }
+
+export async function measuring(node: Node): Promise<number> {
+  const sum = await node.measure(() => [1, 2].length, { once: "sum", timeout: "1s" });
+  same<typeof sum, number>(true);
+  await node.measure(() => {});
+  // @ts-expect-error: it must not be async
+  await node.measure(() => Promise.resolve(1));
+  return sum;
+}

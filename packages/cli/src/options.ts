@@ -32,6 +32,12 @@ export function wholeNumber(text: string): number {
   throw new InvalidArgumentError(`Write a whole number from 0 to ${Number.MAX_SAFE_INTEGER}.`);
 }
 
+export function flops(text: string): number {
+  const amount = numberOrText(text);
+  if (typeof amount === "number" && amount >= 0 && amount < Infinity) return amount;
+  throw new InvalidArgumentError("Write a number, 0 or more, such as 1e6.");
+}
+
 /** A number if the text is one. Other text stays, to be read as a duration or refused by name. */
 export function numberOrText(text: string): number | string {
   return text.trim() === "" || Number.isNaN(Number(text)) ? text : Number(text);

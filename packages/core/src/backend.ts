@@ -21,6 +21,8 @@ export interface Backend {
   dial(address: Address, endpoint: Endpoint): Dialing;
   /** Charges work to the CPU, then calls `done` as an event. Returns a function that abandons it. */
   compute(flops: number, done: () => void): () => void;
+  /** Present if work costs what it really took. Starts timing it, and returns what gives its flops once it is done. */
+  stopwatch?(once: string | undefined): () => number;
   /** Present if writes are batched. Called before long work, so that they travel while it runs. */
   flush?(): void;
   /** Asked between callbacks. A backend whose I/O has been starved returns a promise for when it has caught up. */

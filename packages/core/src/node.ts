@@ -18,6 +18,11 @@ export interface SendOptions extends WaitOptions {
   readonly simulatedBytes?: number;
 }
 
+export interface MeasureOptions extends WaitOptions {
+  /** Only the first call with this key in a simulation is timed, and later ones cost the same. The work still runs. */
+  readonly once?: string;
+}
+
 export interface ReceiveOptions<Payload> extends WaitOptions {
   /** Only from this connection, or from peers with this address or host name. */
   readonly from?: Peer | string;
@@ -139,4 +144,12 @@ export interface Node {
   /** Runs `work` in both modes. The simulator also charges `flops` to the host's CPU. */
   compute(flops: number, work?: undefined, options?: WaitOptions): Promise<void>;
   compute<Result>(flops: number, work: () => Result | Promise<Result>, options?: WaitOptions): Promise<Result>;
+  /**
+   * Runs `work`, which must not be async, in both modes. The simulator also charges the time that it really took, scaled
+   * to the host, and so the run is no longer deterministic.
+   */
+  measure<Result>(
+    work: () => Result extends Promise<unknown> ? never : Result,
+    options?: MeasureOptions,
+  ): Promise<Result>;
 }

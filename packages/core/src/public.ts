@@ -7,6 +7,7 @@ export type { LogRecord } from "./log.js";
 export { type MessageType, type RpcType, message, rpc } from "./message.js";
 export {
   type Comm,
+  type MeasureOptions,
   type Node,
   PASS,
   type Peer,

@@ -10,7 +10,7 @@ export type { HostOptions } from "./platform/hosts.js";
 export type { LinkOptions, LinkRef, Sharing } from "./platform/links.js";
 export { Platform } from "./platform/platform.js";
 export type { Host, Link, Route } from "./platform/resources.js";
-export type { Quantity } from "./platform/units.js";
+export { type Quantity, SPEED, toAmount } from "./platform/units.js";
 export type { PeerOptions } from "./platform/peers.js";
 export type { RouteOptions, ZoneRouteOptions } from "./platform/routes.js";
 export type { ZoneBuilder, ZoneOptions } from "./platform/zone-builder.js";

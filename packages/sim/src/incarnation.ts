@@ -119,6 +119,10 @@ export class Incarnation implements Backend, Exit<unknown>, KernelEvent {
     return () => kernel.engine.cancel(activity, kernel.now);
   }
 
+  stopwatch(once: string | undefined): () => number {
+    return this.world.stopwatch.start(this.label, once);
+  }
+
   breathe(): undefined {
     return undefined;
   }

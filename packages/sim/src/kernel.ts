@@ -41,7 +41,7 @@ const EVENTS_PER_CLOCK_READING = 256;
 /** More events than a run can have, so that a rank outweighs any order. */
 const RANK_WEIGHT = 2 ** 40;
 // Taken now, as the one on `process` is simulated while the kernel runs.
-const realNanoseconds = hrtime.bigint.bind(hrtime);
+export const realNanoseconds = hrtime.bigint.bind(hrtime);
 const resolved = Promise.resolve();
 
 /**

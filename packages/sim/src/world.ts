@@ -20,9 +20,10 @@ import { Power } from "./power.js";
 import type { Process } from "./process.js";
 import { Sandbox } from "./sandbox.js";
 import type { Meddler } from "./steering.js";
+import { Stopwatch, type StopwatchOptions } from "./stopwatch.js";
 import { Weather } from "./weather.js";
 
-export interface WorldOptions {
+export interface WorldOptions extends StopwatchOptions {
   /** With none, any host name exists, on a gigabit LAN. */
   readonly platform?: Platform;
   /** The default is 1. */
@@ -48,6 +49,7 @@ export class World {
   readonly exposeStacks: boolean;
   readonly kernel: Kernel;
   readonly power: Power;
+  readonly stopwatch: Stopwatch;
   readonly logBook: LogBook;
   readonly log: LogSink;
   readonly processes: Process[] = [];
@@ -78,6 +80,7 @@ export class World {
     this.seed = seed;
     this.limits = resolveLimits(options.limits);
     this.exposeStacks = options.exposeStacks ?? false;
+    this.stopwatch = new Stopwatch(options);
     this.logBook = new LogBook(log && ((record) => this.sandbox.outside(() => log(record))));
     this.log = new LogSink(this.logBook.write, options.logLevel);
     const engine = new Engine(platform, resolveConfig(platform.config, config), {

@@ -20,6 +20,8 @@ export interface Outcome {
 export interface Setup {
   readonly seed: number;
   readonly traced: boolean;
+  /** The run will not be repeated, so it may depend on real time. */
+  readonly single?: boolean;
   /** Called before the scenario. */
   readonly prepare?: (sim: Simulation, world: World) => void;
 }
@@ -30,8 +32,20 @@ const MAX_TRACED_EVENTS = 1_000_000;
 /** In real time: how long a scenario may wait for anything other than `sim.run()`. */
 const MAX_STALL_MS = 10_000;
 
-/** Runs a scenario once. Only a mistake in the settings makes it reject. */
+/** Runs a scenario once. Only a mistake in the settings, or a `node.measure` that they do not fix, makes it reject. */
 export async function attempt(scenario: Scenario, settings: RunSettings, setup: Setup): Promise<Outcome> {
+  const outcome = await play(scenario, settings, setup);
+  const { firstUser } = outcome.world.stopwatch;
+  if (firstUser === undefined || setup.single) return outcome;
+  throw new GrasError(
+    "UNSUPPORTED",
+    `${firstUser} calls node.measure, which charges real time and so gives up determinism: no run could be shrunk or ` +
+      "replayed. Give every measure a fixed cost with the option measureFlops (for gras check, --measure-flops N), " +
+      "or use node.compute(flops, fn).",
+  );
+}
+
+async function play(scenario: Scenario, settings: RunSettings, setup: Setup): Promise<Outcome> {
   const { platform, config, limits, exposeStacks, logLevel, maxTime, maxEvents = DEFAULT_MAX_EVENTS } = settings;
   const sim = new Simulation({
     platform,
@@ -41,6 +55,8 @@ export async function attempt(scenario: Scenario, settings: RunSettings, setup: 
     logLevel,
     maxTime,
     maxEvents,
+    machineSpeed: settings.machineSpeed,
+    measureFlops: settings.measureFlops,
     seed: setup.seed,
   });
   const world = Simulation.worldOf(sim);

@@ -8,6 +8,7 @@ export interface Settings {
   readonly maxDelay?: number | string;
   readonly until?: number | string;
   readonly maxEvents?: number;
+  readonly measureFlops?: number;
   readonly cfg?: Pairs;
   readonly limit?: Pairs;
 }

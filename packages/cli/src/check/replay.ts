@@ -15,6 +15,7 @@ export function replayCommand(
     "--max-delay": options.maxDelay,
     "--until": options.until,
     "--max-events": options.maxEvents,
+    "--measure-flops": options.measureFlops,
     "--stuck-after": options.stuckAfter,
   };
   const flags = [

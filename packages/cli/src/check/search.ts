@@ -17,6 +17,7 @@ export async function loadSearch({ files, ...job }: Job): Promise<SeedSearch> {
     platform: files.platform === undefined ? undefined : await loadPlatform(files.platform),
     config: job.cfg,
     limits: readLimits(job.limit),
+    measureFlops: job.measureFlops,
     maxEvents: job.maxEvents,
     maxDelay: job.maxDelay === undefined ? undefined : toSeconds(job.maxDelay, "--max-delay"),
     faults: job.faults as readonly FaultKind[] | undefined,

@@ -6,7 +6,7 @@ import { replayCommand } from "../check/replay.js";
 import { parseShard, type Seeds, seedsOf, type Shard } from "../check/seeds.js";
 import { APP_FAILED, BAD_INPUT, Failure, onInterrupt, readingInput } from "../failure.js";
 import type { FileOptions } from "../inputs.js";
-import { addPair, numberOrText, wholeNumber } from "../options.js";
+import { addPair, flops, numberOrText, wholeNumber } from "../options.js";
 import { STDOUT, writeAll } from "../stdio.js";
 
 interface CheckOptions extends Settings, FileOptions {
@@ -50,6 +50,7 @@ export function addCheckCommand(program: Command): void {
       "fail a run that never waits for this long in real time (default: 30s)",
       numberOrText,
     )
+    .option("--measure-flops <n>", "charge this for every node.measure, which is refused otherwise", flops)
     .option("--cfg <name:value>", "a setting of the model, such as network/model:CM02 (repeatable)", addPair)
     .option("--limit <name:value>", "change a limit, such as silence:5s or maxMessageBytes:1024 (repeatable)", addPair)
     .option("--jobs <n>", "how many worker processes (default: one for each core)", upTo(MAX_JOBS))

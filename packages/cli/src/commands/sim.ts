@@ -2,13 +2,23 @@ import type { Command } from "commander";
 import { APP_FAILED, exitWith, Failure, onStrayFailure, readingInput } from "../failure.js";
 import type { FileOptions } from "../inputs.js";
 import { captureLines } from "../lines.js";
-import { addCommonOptions, addPair, type CommonOptions, numberOrText, type Pairs, wholeNumber } from "../options.js";
+import {
+  addCommonOptions,
+  addPair,
+  type CommonOptions,
+  flops,
+  numberOrText,
+  type Pairs,
+  wholeNumber,
+} from "../options.js";
 import { Printer } from "../printer.js";
 
 interface SimOptions extends CommonOptions, FileOptions {
   readonly seed: number;
   readonly trace?: string;
   readonly cfg?: Pairs;
+  readonly machineSpeed?: string;
+  readonly measureFlops?: number;
   readonly until?: number | string;
 }
 
@@ -28,6 +38,8 @@ export function addSimCommand(program: Command): void {
     .option("--seed <n>", "the seed of all randomness", wholeNumber, 1)
     .option("--cfg <name:value>", "a setting of the model, such as network/model:CM02 (repeatable)", addPair)
     .option("--until <time>", "stop at this simulated time, such as 90 or 250ms", numberOrText)
+    .option("--machine-speed <speed>", "this machine's speed, for node.measure, such as 2Gf (default: it is timed)")
+    .option("--measure-flops <n>", "charge this for every node.measure, in place of its real time", flops)
     .option("--trace <file>", "record what the run does, for gras view and gras trace export");
   addCommonOptions(command).addHelpText("after", EXAMPLES).action(simulate);
 }
@@ -50,6 +62,8 @@ async function simulate(path: string, options: SimOptions): Promise<void> {
       seed: options.seed,
       trace: options.trace,
       config: options.cfg,
+      machineSpeed: options.machineSpeed,
+      measureFlops: options.measureFlops,
       limits: readLimits(options.limit),
       logLevel: options.logLevel,
       log: (record) => printer.record(record),

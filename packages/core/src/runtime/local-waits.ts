@@ -2,7 +2,7 @@ import { inspect } from "node:util";
 import { checkPort } from "../address.js";
 import { type Duration, toSeconds } from "../duration.js";
 import { GrasError } from "../errors.js";
-import { checkFunction } from "./arguments.js";
+import { checkFunction, invalid } from "./arguments.js";
 import { deadline } from "./clock.js";
 import type { Runtime } from "./runtime.js";
 import { Wait } from "./wait.js";
@@ -38,7 +38,7 @@ export class Compute extends Wait<unknown> {
 
   constructor(
     runtime: Runtime,
-    private readonly flops: number,
+    protected flops: number,
     private readonly work: (() => unknown) | undefined,
   ) {
     super(runtime);
@@ -58,9 +58,13 @@ export class Compute extends Wait<unknown> {
     }
     this.#begun = true;
     this.runtime.tracer?.computing(1);
-    const result = this.work?.();
+    const result = this.work && this.perform(this.work);
     if (!(result instanceof Promise)) this.#charge(result);
     else result.then(this.#charge.bind(this), this.fail.bind(this));
+  }
+
+  protected perform(work: () => unknown): unknown {
+    return work();
   }
 
   protected override abandon(): void {
@@ -75,6 +79,43 @@ export class Compute extends Wait<unknown> {
 
   #charge(result: unknown): void {
     if (!this.#abandoned) this.#stop = this.runtime.backend.compute(this.flops, () => this.succeed(result));
+  }
+}
+
+/** A `compute` whose cost is known only once its work has run. */
+export class Measure extends Compute {
+  constructor(
+    runtime: Runtime,
+    private readonly timed: () => unknown,
+    private readonly once: string | undefined,
+  ) {
+    super(runtime, 0, timed);
+  }
+
+  override describe(): string {
+    return "measure()";
+  }
+
+  protected override begin(): void {
+    checkFunction(this.timed, "measure");
+    if (this.once !== undefined && typeof this.once !== "string") throw invalid("once", "a string", this.once);
+    super.begin();
+  }
+
+  protected override perform(work: () => unknown): unknown {
+    const stop = this.runtime.backend.stopwatch?.(this.once);
+    const result = work();
+    if (result instanceof Promise) {
+      // The refusal is the one failure that the caller hears of.
+      result.catch(() => undefined);
+      throw new GrasError(
+        "INVALID_ARGUMENT",
+        "measure: the function must not be async, as other processes run while it waits and would be timed with it. " +
+          "Measure each part between its awaits, or use compute(flops, fn).",
+      );
+    }
+    if (stop) this.flops = stop();
+    return result;
   }
 }
 

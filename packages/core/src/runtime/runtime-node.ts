@@ -8,7 +8,7 @@ import { type AnyType, checkFunction, checkType, invalid } from "./arguments.js"
 import type { Registration } from "./callbacks.js";
 import { waitAll, waitAny } from "./combine.js";
 import { Connect } from "./connect.js";
-import { Compute, Listen, Sleep } from "./local-waits.js";
+import { Compute, Listen, Measure, Sleep } from "./local-waits.js";
 import { Outgoing } from "./outgoing.js";
 import { Receive } from "./receive.js";
 import type { Runtime } from "./runtime.js";
@@ -138,5 +138,9 @@ export class RuntimeNode implements api.Node {
   compute<Result>(flops: number, work: () => Result | Promise<Result>, options?: api.WaitOptions): Promise<Result>;
   compute(flops: number, work?: () => unknown, options?: api.WaitOptions): Promise<unknown> {
     return new Compute(this.#runtime, flops, work).start(options);
+  }
+
+  measure<Result>(work: () => unknown, options?: api.MeasureOptions): Promise<Result> {
+    return new Measure(this.#runtime, work, options?.once).start(options) as Promise<Result>;
   }
 }

@@ -22,7 +22,7 @@ export async function inBothModes(scenario: (sim: Testbed) => unknown, options: 
   const { seed = 1 } = options;
   const settings = { ...options, seed, maxTime: toSeconds(options.maxTime ?? DEFAULT_MAX_TIME_SECONDS, "maxTime") };
 
-  const { failure } = await attempt(scenario, settings, { seed, traced: false });
+  const { failure } = await attempt(scenario, settings, { seed, traced: false, single: true });
   if (failure) throw failedIn("simulated", failure.error);
 
   const testbed = new RealTestbed(settings);
