@@ -1,0 +1,45 @@
+import { deepStrictEqual, strictEqual } from "node:assert";
+
+const WARM_UP_MS = 500;
+const MEASURE_MS = 1000;
+const SIDE = 1000;
+
+/** Calls a second. */
+export function sums({ add }, inFlight) {
+  return rate(inFlight, async (a) => {
+    const sum = await add({ a, b: 7 });
+    if (sum !== a + 7) throw new Error(`${a} + 7 came back as ${sum}`);
+  });
+}
+
+/** Megabytes a second, counting both ways. */
+export async function matrices({ echo }, inFlight) {
+  const data = Float64Array.from({ length: SIDE * SIDE }, Math.random);
+  const matrix = { rows: SIDE, cols: SIDE, data };
+  deepStrictEqual(await echo(matrix), matrix);
+  // Comparing every cell of every reply would take as long as the transfer, and so hide the differences.
+  const calls = await rate(inFlight, async (count) => {
+    const cell = (count * 7919) % data.length;
+    data[cell] = count;
+    strictEqual((await echo(matrix)).data[cell], count);
+  });
+  return (calls * 2 * data.byteLength) / 1e6;
+}
+
+async function rate(inFlight, call) {
+  await repeat(WARM_UP_MS, inFlight, call);
+  const start = performance.now();
+  const count = await repeat(MEASURE_MS, inFlight, call);
+  return count / ((performance.now() - start) / 1000);
+}
+
+async function repeat(durationMs, inFlight, call) {
+  let count = 0;
+  let over = false;
+  setTimeout(() => (over = true), durationMs);
+  const caller = async () => {
+    while (!over) await call(count++);
+  };
+  await Promise.all(Array.from({ length: inFlight }, caller));
+  return count;
+}
