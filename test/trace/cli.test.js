@@ -1,7 +1,8 @@
+import { spawnSync } from "node:child_process";
 import { existsSync, linkSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect } from "chai";
-import { expectFailure, gras, logOf, MODES, start, useDeployments } from "../cli/gras.js";
+import { expectFailure, gras, logOf, MODES, ROOT, start, useDeployments } from "../cli/gras.js";
 import { freePort } from "../real/raw-peer.js";
 import { APP, expectPaired, linesOf, only, readOne, useFiles, VERSION_1 } from "./traces.js";
 
@@ -33,6 +34,16 @@ describe("--trace", () => {
       const trace = await readOne(file);
       expect(expectPaired(trace)).to.equal(4);
       expect(only(trace, "arrive").map(({ p }) => p)).to.include.members(["client@alpha", "client@alpha#2"]);
+    });
+
+    it(`finishes the run, and then fails, when the disk fills under ${mode}`, async () => {
+      const file = fileWith();
+      const command = [process.execPath, "packages/cli/bin/gras.js", mode, "examples/ping", "--trace", file];
+      const options = { cwd: ROOT, encoding: "utf8", env: { ...process.env, TSX_DISABLE_CACHE: "1" } };
+      const { status, stdout, stderr } = spawnSync("sh", ["-c", 'ulimit -f 1; exec "$@"', "sh", ...command], options);
+      expect(stdout).to.include("Got pong");
+      expectFailure({ code: status, stderr }, 1, /cannot write the trace: file too large/);
+      expect(await readOne(file)).to.include({ complete: false });
     });
 
     it(`keeps what came before process.exit or a failure under ${mode}`, async () => {

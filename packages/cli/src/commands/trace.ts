@@ -74,7 +74,8 @@ async function deliver(pieces: Iterable<string>, output: string | undefined): Pr
     if (!isTrace(output)) {
       const fd = openSync(output, "w");
       for (const chunk of chunks(pieces)) writeFileSync(fd, chunk);
-      return closeSync(fd);
+      closeSync(fd);
+      return;
     }
   } catch (error) {
     throw fileError(output, "write the export", error);
