@@ -30,8 +30,31 @@ const anyNetwork = fc.array(anyLink, { minLength: 1, maxLength: 12 }).chain((lin
   });
 });
 
-function forAllNetworks(check) {
-  const property = fc.property(anyNetwork, ({ links, transfers, name }) => {
+/** Most flows cross one backbone, which is the bottleneck for long stretches, and now and then is not. */
+const anyCluster = fc
+  .tuple(fc.integer({ min: 1e6, max: 2e7 }), fc.integer({ min: 2, max: 8 }))
+  .chain(([bandwidth, hosts]) => {
+    const backbone = link(bandwidth, 5e-4);
+    const cables = Array.from({ length: hosts }, (_, i) => link(2e6 * (i + 1), 1e-4 * i));
+    const route = fc
+      .tuple(fc.constantFrom(...cables), fc.nat(15))
+      .map(([cable, dice]) => (dice === 0 ? [cable] : [cable, backbone]));
+    const transfer = fc.record({
+      route,
+      reverse: fc.constant([]),
+      bytes: fc.oneof(fc.integer({ min: 1, max: 20 }), fc.integer({ min: 1e5, max: 1e8 })),
+      at: fc.nat(40),
+      patience: fc.constantFrom(undefined, undefined, undefined, 3.5),
+    });
+    return fc.record({
+      links: fc.constant([backbone, ...cables]),
+      transfers: fc.array(transfer, { minLength: 10, maxLength: 30, size: "max" }),
+      name: fc.constantFrom("LV08", "CM02"),
+    });
+  });
+
+function forAllNetworks(check, networks = anyNetwork) {
+  const property = fc.property(networks, ({ links, transfers, name }) => {
     const model = resolveConfig({ "network/model": name });
     const wiring = new Wiring();
     const engine = new Engine(wiring, model);
@@ -90,13 +113,17 @@ describe("max-min sharing", () => {
     });
   });
 
-  it("gives the end times of a naive simulator, as flows start, end and are cancelled", () => {
-    forAllNetworks(({ engine, flows, links, model }) => {
-      const results = play(engine, flows);
-      endTimes(flows, links, model).forEach((end, i) => {
-        if (end === undefined) expect(results[i].end).to.equal(undefined);
-        else expect(results[i].end).to.be.closeTo(end, end * TOLERANCE);
-      });
+  function endsAsNaive({ engine, flows, links, model }) {
+    const results = play(engine, flows);
+    endTimes(flows, links, model).forEach((end, i) => {
+      if (end === undefined) expect(results[i].end).to.equal(undefined);
+      else expect(results[i].end).to.be.closeTo(end, end * TOLERANCE);
     });
+  }
+
+  it("gives the end times of a naive simulator, as flows start, end and are cancelled", () => {
+    forAllNetworks(endsAsNaive);
   });
+
+  it("does so too while a backbone is congested", () => forAllNetworks(endsAsNaive, anyCluster));
 });

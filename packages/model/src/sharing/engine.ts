@@ -4,12 +4,12 @@ import type { Host } from "../platform/resources.js";
 import { Timeline } from "../profiles/timeline.js";
 import type { Activity, ActivityListener } from "./activity.js";
 import { Conditions, type EngineListener } from "./conditions.js";
+import { Convoy } from "./convoy.js";
 import { Flow } from "./flow.js";
-import { Groups } from "./groups.js";
+import { type Group, Groups } from "./groups.js";
 import { invariant } from "./invariant.js";
 import type { Meter } from "./meter.js";
-import { FREE_PATH, networkPath, type Path, presentLatency, presentPath } from "./path.js";
-import { solveDirectly } from "./shortcuts.js";
+import { FREE_PATH, networkPath, type Path, presentLatency, presentPath, rateAlone } from "./path.js";
 import { Solver } from "./solver.js";
 
 /** Shares a platform's links and cores among one simulation's activities, and says when each ends. */
@@ -135,7 +135,8 @@ export class Engine {
   private solve(): number {
     const { groups, clock } = this;
     for (let group = groups.takeDirty(); group; group = groups.takeDirty()) {
-      if (solveDirectly(group, clock)) {
+      let end = this.solveDirectly(group);
+      if (end !== undefined) {
         // All its flows share a resource, so it is in one piece.
         group.frayed = false;
       } else if (group.frayed) {
@@ -143,9 +144,9 @@ export class Engine {
         continue;
       } else {
         (this.solver ??= new Solver()).solve(group, clock);
+        end = Infinity;
+        for (const flow of group.flows) if (flow.end < end) end = flow.end;
       }
-      let end = Infinity;
-      for (const flow of group.flows) if (flow.end < end) end = flow.end;
       groups.byEnd.set(group, end);
       this.meter?.solved(group, clock);
     }
@@ -153,11 +154,22 @@ export class Engine {
     return groups.byEnd.peek()?.heapKey ?? Infinity;
   }
 
+  /** Sets the rates if they have a closed form, and then returns the earliest end. */
+  private solveDirectly(group: Group): number | undefined {
+    const lone = group.flows.length === 1 ? group.flows[0] : undefined;
+    if (!lone && group.convoy?.update(this.clock)) return group.convoy.nextEnd;
+    group.disband();
+    if (!lone) return (group.convoy = Convoy.form(group, this.clock))?.nextEnd;
+    lone.setRate(rateAlone(lone.path), this.clock);
+    return lone.end;
+  }
+
   private finishAt(end: number): void {
     const { groups, due } = this;
     for (let group = groups.byEnd.peek(); group?.heapKey === end; group = groups.byEnd.peek()) {
       groups.byEnd.delete(group);
-      for (const flow of group.flows) if (flow.end === end) due.push(flow);
+      if (group.convoy) group.convoy.takeDue(end, due);
+      else for (const flow of group.flows) if (flow.end === end) due.push(flow);
     }
     if (due.length > 1) due.sort((a, b) => b.startOrder - a.startOrder);
     for (let flow = due.pop(); flow; flow = due.pop()) {

@@ -1,4 +1,5 @@
 import type { Activity, ActivityListener } from "./activity.js";
+import type { Convoy } from "./convoy.js";
 import type { Group } from "./groups.js";
 import { NOT_IN_HEAP } from "./heap.js";
 import type { Path } from "./path.js";
@@ -14,12 +15,14 @@ export class Flow implements Activity {
   group: Group | undefined = undefined;
   groupSlot = 0;
 
-  rate = 0;
+  /** While it has one, the four fields below are out of date. */
+  convoy: Convoy | undefined = undefined;
   end: number;
+  private ownRate = 0;
   private left: number;
   private leftSince: number;
 
-  // The solver's working state.
+  // The working state of the solver, or of its convoy.
   rising = false;
   heapKey = 0;
   heapSlot = NOT_IN_HEAP;
@@ -33,17 +36,29 @@ export class Flow implements Activity {
     this.leftSince = now;
   }
 
+  get rate(): number {
+    return this.convoy ? this.convoy.level / this.path.penalty : this.ownRate;
+  }
+
   leftAt(now: number): number {
     if (now >= this.end) return 0;
-    return Math.max(0, this.left - this.rate * this.path.efficiency * (now - this.leftSince));
+    return Math.max(0, this.left - this.ownRate * this.path.efficiency * (now - this.leftSince));
   }
 
   setRate(rate: number, now: number): void {
-    if (rate === this.rate) return;
+    if (rate === this.ownRate) return;
     const left = this.leftAt(now);
     this.left = left;
     this.leftSince = now;
-    this.rate = rate;
+    this.ownRate = rate;
     this.end = left === 0 ? now : now + left / (rate * this.path.efficiency);
+  }
+
+  goAlone(left: number, since: number, rate: number, end: number): void {
+    this.convoy = undefined;
+    this.left = left;
+    this.leftSince = since;
+    this.ownRate = rate;
+    this.end = end;
   }
 }

@@ -1,3 +1,4 @@
+import type { Convoy } from "./convoy.js";
 import type { Flow } from "./flow.js";
 import { Heap, NOT_IN_HEAP } from "./heap.js";
 import { invariant } from "./invariant.js";
@@ -18,6 +19,12 @@ export class Group {
   /** The earliest end among its flows. */
   heapKey = Infinity;
   heapSlot = NOT_IN_HEAP;
+  convoy: Convoy | undefined = undefined;
+
+  disband(): void {
+    this.convoy?.disband();
+    this.convoy = undefined;
+  }
 }
 
 /**
@@ -40,6 +47,7 @@ export class Groups {
     }
     group ??= this.spare.pop() ?? new Group();
     enrol(group, group.flows, flow);
+    group.convoy?.expect(flow);
     for (const { resource, weight } of uses) {
       if (!resource.group) enrol(group, group.resources, resource);
       resource.addFlow(weight / penalty);
@@ -50,6 +58,7 @@ export class Groups {
   remove(flow: Flow): void {
     const { group, path } = flow;
     invariant(group !== undefined, "a flow ends once");
+    flow.convoy?.release(flow);
     flow.group = undefined;
     withdraw(group.flows, flow);
     for (const { resource, weight } of path.uses) {
@@ -98,7 +107,10 @@ export class Groups {
 
   private merge(into: Group, from: Group): Group {
     if (into.flows.length < from.flows.length) return this.merge(from, into);
-    for (let flow = from.flows.pop(); flow; flow = from.flows.pop()) enrol(into, into.flows, flow);
+    for (let flow = from.flows.pop(); flow; flow = from.flows.pop()) {
+      enrol(into, into.flows, flow);
+      into.convoy?.expect(flow);
+    }
     for (let resource = from.resources.pop(); resource; resource = from.resources.pop()) {
       enrol(into, into.resources, resource);
     }
@@ -110,6 +122,7 @@ export class Groups {
   private retire(group: Group): void {
     invariant(group.resources.length === 0, "a group with no flows holds no resource");
     group.frayed = false;
+    group.disband();
     this.byEnd.delete(group);
     if (this.spare.length < MAX_SPARE_GROUPS) this.spare.push(group);
   }

@@ -13,6 +13,11 @@ export class Heap<T extends HeapItem> {
     return this.items.length > 0 ? this.items[0] : undefined;
   }
 
+  /** The one that is cheapest to delete. */
+  last(): T | undefined {
+    return this.items.at(-1);
+  }
+
   /** Inserts the item, or moves it if it is in already. */
   set(item: T, key: number): void {
     item.heapKey = key;

@@ -67,6 +67,12 @@ export function networkPath(
   return tcpPath(uses.slice(), forward, latency, ceiling, model, varying);
 }
 
+export function rateAlone({ bound, uses }: Path): number {
+  let rate = bound;
+  for (const { resource, weight } of uses) rate = Math.min(rate, resource.capacity / weight);
+  return rate;
+}
+
 export function presentLatency({ latency, varying }: Path): number {
   return varying ? varying.links.reduce((sum, link) => sum + link.latency, varying.offLinkLatency) : latency;
 }
