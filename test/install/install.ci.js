@@ -46,7 +46,7 @@ describe("installation", function () {
   it("the tarball holds our build, docs and examples, and one package.json", async () => {
     const files = (await run(clone, "tar", "-tzf", tarball)).trim().split("\n");
     const allowed =
-      /^package\/(package\.json|[A-Z]+(\.md)?|(docs|examples)\/.*|packages\/\w+\/(dist|bin)\/.*\.(js|d\.ts))$/;
+      /^package\/(package\.json|[A-Z]+(\.md)?|(docs|examples)\/.*|packages\/\w+\/(dist|bin)\/.*\.(js|d\.ts)|packages\/trace\/viewer\/\w+\.(css|html))$/;
     expect(files.filter((file) => !allowed.test(file) || file.includes("node_modules"))).to.deep.equal([]);
     expect(files.filter((file) => file.endsWith("/package.json"))).to.deep.equal(["package/package.json"]);
   });
@@ -67,6 +67,12 @@ describe("installation", function () {
       it("runs an installed example", async () => {
         const example = "node_modules/gras-ts/examples/ping";
         expect(await run(project, "npx", "--no", "gras", "sim", example)).to.include("pong 4321");
+      });
+
+      it("writes the viewer's page", async () => {
+        const gras = (...args) => run(project, "npx", "--no", "gras", ...args);
+        await gras("sim", "node_modules/gras-ts/examples/ping", "--trace", "ping.trace");
+        expect(await gras("view", "ping.trace", "--output", "-")).to.match(/d3-zoom [\d.]+ ISC\n\nCopyright/);
       });
 
       it("serves as a library", async () => {

@@ -1,16 +1,15 @@
-// Prints the figures in docs/tracing.md: node test/viewer/measure.js PROCESSES MESSAGES [FOLDER]
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, statSync } from "node:fs";
+// Prints the figures in docs/tracing.md: node test/viewer/measure.js PROCESSES MESSAGES
+import { mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { message, t } from "gras-ts";
 import { Simulation } from "gras-ts/sim";
-import { ROOT } from "../cli/gras.js";
+import { readTraces, renderPage } from "#trace";
 import { launch, settle } from "./browser.js";
 
-const [processes, messages] = process.argv.slice(2, 4).map(Number);
-const folder = process.argv[4] ?? mkdtempSync(join(tmpdir(), "gras-viewer-"));
+const [processes, messages] = process.argv.slice(2).map(Number);
+const folder = mkdtempSync(join(tmpdir(), "gras-viewer-"));
 const [trace, html] = ["ring.trace", "ring.html"].map((name) => join(folder, name));
 const Note = message("note", t.int32);
 
@@ -24,10 +23,12 @@ async function member(node, [next]) {
   }
 }
 
-async function secondsOf(work) {
-  const start = performance.now();
+/** On a busy machine, CPU time says more than the time that passed. */
+async function costOf(cpuSeconds, work) {
+  const [cpu, start] = [await cpuSeconds(), performance.now()];
   await work();
-  return ((performance.now() - start) / 1000).toFixed(1);
+  const elapsed = (performance.now() - start) / 1000;
+  return `${((await cpuSeconds()) - cpu).toFixed(1)} s of CPU, ${elapsed.toFixed(1)} s in all`;
 }
 
 /** Runs in the page. Turns the wheel once a frame, from the whole run to a 4,000th of it and back. */
@@ -50,19 +51,27 @@ const entry = (_, n) => ({ host: `h${n}`, role: "member", args: [`h${(n + 1) % p
 sim.deploy({ member }, Array.from({ length: processes }, entry));
 await sim.run();
 
-const writing = await secondsOf(() =>
-  execFileSync(process.execPath, [join(ROOT, "packages/cli/bin/gras.js"), "view", trace]),
-);
+const ownCpu = () => (process.cpuUsage().user + process.cpuUsage().system) / 1e6;
+const writing = await costOf(ownCpu, async () => writeFileSync(html, await renderPage(await readTraces([trace]))));
+console.log(`writing a page of ${(statSync(html).size / 1e6).toFixed(0)} MB: ${writing}`);
+
 const browser = await launch();
+const session = await browser.newBrowserCDPSession();
+async function browserCpu() {
+  const { processInfo } = await session.send("SystemInfo.getProcessInfo");
+  return processInfo.reduce((sum, { cpuTime }) => sum + cpuTime, 0);
+}
 const page = await browser.newPage({ viewport: { width: 1400, height: 820 } });
-const opening = await secondsOf(async () => {
+await settle(page);
+const opening = await costOf(browserCpu, async () => {
   await page.goto(pathToFileURL(html).href);
   await page.waitForSelector(".row");
   await settle(page);
 });
-const frames = await page.evaluate(framesOfZoom);
-await browser.close();
+console.log(`opening it: ${opening}`);
 
-console.log(`gras view ${writing} s, page ${(statSync(html).size / 1e6).toFixed(1)} MB, opens in ${opening} s`);
-console.log(`a frame of zooming: median ${frames[60]} ms, 95th percentile ${frames[114]} ms`);
-if (!process.argv[4]) rmSync(folder, { recursive: true });
+let frames;
+const zooming = await costOf(browserCpu, async () => (frames = await page.evaluate(framesOfZoom)));
+console.log(`120 frames of zooming: ${zooming}; median ${frames[60]} ms, 95th percentile ${frames[114]} ms`);
+await browser.close();
+rmSync(folder, { recursive: true });

@@ -173,7 +173,7 @@ describe("the viewer in Chromium", () => {
       "0 processes · 0 messages · 0 s",
       "1 process · 0 messages · 0 s",
     ]);
-    expect(await textsOf(page, ".details h2")).to.deep.equal(["Event: start"]);
+    expect(await textsOf(page, ".details h2")).to.deep.equal(["State: running"]);
   });
 
   it("keeps the log in step in 200,000 messages, and draws them all when zoomed in", async () => {
