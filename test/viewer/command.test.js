@@ -34,11 +34,12 @@ describe("gras view", () => {
     const oddlyNamed = join(folder, "odd.html");
     copyFileSync(trace, oddlyNamed);
     expectFailure(await gras("view", oddlyNamed), 2, /would overwrite the trace .*--output/);
+    expectFailure(await gras("view", trace, "-o", oddlyNamed), 2, /would overwrite the trace/);
     expect(readFileSync(oddlyNamed)).to.deep.equal(readFileSync(trace));
   });
 
   it("names a file that it cannot read or write", async () => {
     expectFailure(await gras("view", join(folder, "none.trace")), 2, /none\.trace/);
-    expectFailure(await gras("view", trace, "-o", join(folder, "none/x.html")), 2, /cannot write .*x\.html/);
+    expectFailure(await gras("view", trace, "-o", join(folder, "none/x.html")), 2, /x\.html.*write the page/);
   });
 });

@@ -1,9 +1,13 @@
-import { existsSync, realpathSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { format, parse } from "node:path";
 import type { Command } from "commander";
 import { BAD_INPUT, Failure, readingInput } from "../failure.js";
 import { printable } from "../printable.js";
 import { STDOUT, writeAll } from "../stdio.js";
+
+interface ViewOptions {
+  readonly output?: string;
+}
 
 const EXAMPLES = `
 Examples:
@@ -21,26 +25,25 @@ export function addViewCommand(program: Command): void {
     .argument("<trace...>", "files written by --trace")
     .option("-o, --output <file>", "where to write, or - for standard output (default: the first trace, as .html)")
     .addHelpText("after", EXAMPLES)
-    .action(view);
+    .action((files: [string, ...string[]], options: ViewOptions) => readingInput(() => view(files, options)));
 }
 
-async function view(files: [string, ...string[]], options: { readonly output?: string }): Promise<void> {
+async function view(files: [string, ...string[]], options: ViewOptions): Promise<void> {
   const output = options.output ?? format({ ...parse(files[0]), base: undefined, ext: ".html" });
-  const { readTraces, renderPage } = await import("#trace");
-  const page = await readingInput(async () => renderPage(await readTraces(files)));
-  if (output === "-") writeAll(STDOUT, page);
-  else save(page, output, files);
-}
-
-function save(page: string, output: string, files: readonly string[]): void {
-  if (existsSync(output) && files.some((file) => realpathSync(file) === realpathSync(output))) {
-    throw new Failure(BAD_INPUT, `the page would overwrite the trace ${output}. Name another file with --output.`);
+  const { fileError, isTrace, readTraces, renderPage } = await import("#trace");
+  const page = await renderPage(await readTraces(files));
+  if (output === "-") {
+    writeAll(STDOUT, page);
+    return;
   }
   try {
-    writeFileSync(output, page);
+    if (!isTrace(output)) {
+      writeFileSync(output, page);
+      writeAll(STDOUT, `Wrote ${printable(output)}. Open it in a browser.\n`);
+      return;
+    }
   } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    throw new Failure(BAD_INPUT, `cannot write ${output} (${String(code)}). Name another file with --output.`);
+    throw fileError(output, "write the page", error);
   }
-  writeAll(STDOUT, `Wrote ${printable(output)}. Open it in a browser.\n`);
+  throw new Failure(BAD_INPUT, `the page would overwrite the trace ${output}. Name another file with --output.`);
 }
