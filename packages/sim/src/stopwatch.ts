@@ -10,8 +10,9 @@ export interface StopwatchOptions {
 }
 
 const MAX_KEYS = 2 ** 16;
-const MATRIX_SIZE = 128;
-const TIMING_SECONDS = 0.2;
+/** The size that `gras calibrate` multiplies, as the caches make the speed depend on it. */
+const MATRIX_SIZE = 150;
+const PRODUCTS = 15;
 
 /** Turns the real time of `node.measure`'s work into flops. */
 export class Stopwatch {
@@ -59,18 +60,17 @@ function secondsSince(started: bigint): number {
   return Number(realNanoseconds() - started) / 1e9;
 }
 
-/** In the flops of a calibrated platform. The quickest product counts, as the compiler and other load only add time. */
+/** In the flops of a calibrated platform. The median passes over the first products, which wait for the compiler. */
 function timeThisMachine(): number {
   const matrix = (): Float64Array => new Float64Array(MATRIX_SIZE ** 2).fill(0.5);
   const [left, right, product] = [matrix(), matrix(), matrix()];
-  let quickest = Infinity;
-  const began = realNanoseconds();
-  do {
+  const times = Array.from({ length: PRODUCTS }, () => {
     const started = realNanoseconds();
     multiply(left, right, product, MATRIX_SIZE);
-    quickest = Math.min(quickest, secondsSince(started));
-  } while (secondsSince(began) < TIMING_SECONDS);
-  return (2 * MATRIX_SIZE ** 3) / quickest;
+    return secondsSince(started);
+  });
+  const median = times.sort((a, b) => a - b)[PRODUCTS >> 1] as number;
+  return (2 * MATRIX_SIZE ** 3) / median;
 }
 
 function multiply(left: Float64Array, right: Float64Array, product: Float64Array, size: number): void {
