@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { addCheckCommand } from "./commands/check.js";
+import { addCompareCommand } from "./commands/compare.js";
 import { addDeployCommand } from "./commands/deploy.js";
 import { addNodeCommand } from "./commands/node.js";
 import { addPlatformCommand } from "./commands/platform.js";
@@ -48,6 +49,7 @@ function createProgram(): Command {
   addSimCommand(program);
   addCheckCommand(program);
   addRunCommand(program);
+  addCompareCommand(program);
   addNodeCommand(program);
   addDeployCommand(program);
   addPlatformCommand(program);

@@ -20,6 +20,8 @@ export type ProcessFact =
       readonly to: string;
       readonly bytes: number;
       readonly preview: string;
+      /** A CRC-32 of the whole encoded payload, with the name and version of its type if the message names one. */
+      readonly digest?: number;
       /** On a reply or failure: the id of the message that it answers. */
       readonly re?: string;
     }

@@ -30,6 +30,7 @@ const FIELDS: Record<TraceEvent["e"], Record<string, Test>> = {
     to: text,
     bytes: amount,
     preview: text,
+    digest: optional(amount),
     re: optional(text),
   },
   arrive: { p: text, id: text },

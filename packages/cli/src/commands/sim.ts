@@ -13,12 +13,15 @@ import {
 } from "../options.js";
 import { Printer } from "../printer.js";
 
-interface SimOptions extends CommonOptions, FileOptions {
+export interface WorldOptions extends FileOptions {
   readonly seed: number;
-  readonly trace?: string;
   readonly cfg?: Pairs;
   readonly machineSpeed?: string;
   readonly measureFlops?: number;
+}
+
+interface SimOptions extends CommonOptions, WorldOptions {
+  readonly trace?: string;
   readonly until?: number | string;
 }
 
@@ -31,17 +34,23 @@ export function addSimCommand(program: Command): void {
   const command = program
     .command("sim")
     .summary("run a deployment in the simulator")
-    .description("Run every entry of a deployment in the simulator. The same seed gives the same log.")
+    .description("Run every entry of a deployment in the simulator. The same seed gives the same log.");
+  addWorldOptions(command)
+    .option("--until <time>", "stop at this simulated time, such as 90 or 250ms", numberOrText)
+    .option("--trace <file>", "record what the run does, for gras view and gras trace export");
+  addCommonOptions(command).addHelpText("after", EXAMPLES).action(simulate);
+}
+
+/** The application, and what decides how its simulation goes. */
+export function addWorldOptions(command: Command): Command {
+  return command
     .argument("<app>", "the application's file or folder")
     .option("--deployment <file>", "which role runs where, as JSON or SimGrid XML (default: the one beside the app)")
     .option("--platform <file>", "hosts and links, as SimGrid XML (default: the folder's platform.xml, or a LAN)")
     .option("--seed <n>", "the seed of all randomness", wholeNumber, 1)
     .option("--cfg <name:value>", "a setting of the model, such as network/model:CM02 (repeatable)", addPair)
-    .option("--until <time>", "stop at this simulated time, such as 90 or 250ms", numberOrText)
     .option("--machine-speed <speed>", "this machine's speed, for node.measure, such as 2Gf (default: it is timed)")
-    .option("--measure-flops <n>", "charge this for every node.measure, in place of its real time", flops)
-    .option("--trace <file>", "record what the run does, for gras view and gras trace export");
-  addCommonOptions(command).addHelpText("after", EXAMPLES).action(simulate);
+    .option("--measure-flops <n>", "charge this for every node.measure, in place of its real time", flops);
 }
 
 async function simulate(path: string, options: SimOptions): Promise<void> {

@@ -1,4 +1,5 @@
 import { inspect } from "node:util";
+import { crc32 } from "node:zlib";
 import { FRAME_HEADER_BYTES, type Frame, FrameKind } from "../frame.js";
 import type { LogRecord } from "../log.js";
 import { type MessageKind, type ProcessFact, type ProcessState, processName } from "../trace.js";
@@ -50,6 +51,7 @@ export class Tracer {
       to: processName(channel.remote.role, channel.remote.host),
       bytes: channel.connection.chargedBytes?.(frame) ?? FRAME_HEADER_BYTES + frame.body.length,
       preview,
+      digest: frame.type ? crc32(frame.type.key, crc32(frame.body)) : crc32(frame.body),
       ...(request && { re: this.#ids.get(request) }),
     });
   }
