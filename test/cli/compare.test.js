@@ -93,6 +93,7 @@ describe("the verdict of gras compare", () => {
     expect(saw(run("a1 a2", daemons), run("a1", daemons))).to.equal("the same, until it was stopped");
     expect(saw(run("a1 a2", daemon), run("a1", daemon))).to.equal("DIFFERENT");
     expect(saw(run("a1 a2", daemon), run("a1 a3?", daemon))).to.equal("DIFFERENT");
+    expect(tellDifference(judge(run("a1? a2?", daemon), run("a1 a3", daemon)))).to.include("message 2 from a");
     expect(saw(run("a1 a2", daemons), run("a1 a3", daemons))).to.equal("DIFFERENT");
   });
 

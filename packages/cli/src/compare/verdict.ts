@@ -42,15 +42,15 @@ class Side {
     for (const messages of this.bySender.values()) messages.sort((a, b) => rank(a) - rank(b));
   }
 
-  /** Whether only its being stopped kept it from seeing these: they were on their way, or their sender was stopped too. */
-  wasStoppedBefore(missed: readonly Message[], sender: string): boolean {
+  /** How many of these, from the first, it missed only by being stopped: they were sent, or their sender was stopped too. */
+  excused(missed: readonly Message[], sender: string): number {
     const from = this.run.history.get(sender);
-    if (this.life?.stopped === false) return false;
-    if (!from || from.stopped) return true;
+    if (this.life?.stopped === false) return 0;
+    if (!from || from.stopped) return missed.length;
     const unseen = from.sent.filter((message) => message.to === missed[0]?.to && !this.life?.saw.has(message));
     let matched = 0;
     for (const message of unseen) if (isSame(message, missed[matched])) matched++;
-    return matched === missed.length;
+    return matched;
   }
 }
 
@@ -77,15 +77,15 @@ function judgeProcess(name: string, sim: Side, real: Side): Verdict {
   let cutShort = false;
   for (const sender of new Set([...sim.bySender.keys(), ...real.bySender.keys()])) {
     const [inSim, forReal] = [sim.bySender.get(sender) ?? [], real.bySender.get(sender) ?? []];
-    const index = commonLength(inSim, forReal);
+    const common = commonLength(inSim, forReal);
+    let index = common;
+    if (common === inSim.length) index += sim.excused(forReal.slice(common), sender);
+    else if (common === forReal.length) index += real.excused(inSim.slice(common), sender);
+    cutShort ||= index > common;
     const t = (inSim[index] ?? forReal[index])?.t;
-    if (t === undefined) continue;
-    const excused =
-      (index === inSim.length && sim.wasStoppedBefore(forReal.slice(index), sender)) ||
-      (index === forReal.length && real.wasStoppedBefore(inSim.slice(index), sender));
-    if (excused) cutShort = true;
-    else if (!difference || t < difference.t)
+    if (t !== undefined && t < (difference?.t ?? Infinity)) {
       difference = { sender, index, sim: inSim[index], real: forReal[index], t };
+    }
   }
   const [seenInSim, seenForReal] = [[...(sim.life?.saw ?? [])], [...(real.life?.saw ?? [])]];
   const reordered = !difference && !cutShort && commonLength(seenInSim, seenForReal) < seenInSim.length;
