@@ -6,6 +6,7 @@ export class SmallMap<Key, Value extends object> {
   #key: Key | undefined = undefined;
   #value: Value | undefined = undefined;
   #rest: Map<Key, Value> | undefined = undefined;
+  #deletions = 0;
 
   get size(): number {
     return (this.#value ? 1 : 0) + (this.#rest?.size ?? 0);
@@ -25,7 +26,7 @@ export class SmallMap<Key, Value extends object> {
   }
 
   delete(key: Key): boolean {
-    if (!this.#value || key !== this.#key) return this.#rest?.delete(key) ?? false;
+    if (!this.#value || key !== this.#key) return this.#deleteFromRest(key);
     this.#key = this.#value = undefined;
     return true;
   }
@@ -34,5 +35,18 @@ export class SmallMap<Key, Value extends object> {
   values(): Value[] {
     const rest = this.#rest ? [...this.#rest.values()] : [];
     return this.#value ? [this.#value, ...rest] : rest;
+  }
+
+  /**
+   * A `Map` that has reached the old generation rehashes there, and each table that it drops drags its entries along.
+   * A copy is young again.
+   */
+  #deleteFromRest(key: Key): boolean {
+    if (!this.#rest?.delete(key)) return false;
+    if (++this.#deletions > 16 * (this.#rest.size + 16)) {
+      this.#rest = new Map(this.#rest);
+      this.#deletions = 0;
+    }
+    return true;
   }
 }
