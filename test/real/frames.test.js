@@ -58,7 +58,7 @@ describe("framing", () => {
     expect(small.body.buffer.byteLength).to.be.at.most(Buffer.poolSize);
   });
 
-  it("sends the frames of one tick as one message, with the type defined once", async () => {
+  it("sends the frames of one tick in batches that double, with the type defined once", async () => {
     const messages = [];
     await withRawListener(
       (ws) => ws.on("message", (bytes) => messages.push(bytes)).send(JSON.stringify(welcome)),
@@ -71,8 +71,40 @@ describe("framing", () => {
         }),
     );
     const kinds = messages.map((bytes) => frames(bytes).map(({ kind }) => kind));
-    expect(kinds).to.deep.equal([[128, ...Array(100).fill(1)], [1]]);
+    const sends = (count) => Array(count).fill(1);
+    expect(kinds).to.deep.equal([[128, ...sends(31)], sends(64), sends(5), sends(1)]);
   });
+
+  it("carries messages on either side of each WebSocket length field, both ways", () =>
+    withServer(
+      (node) => node.on(Echo, (bytes) => bytes),
+      ({ port }) =>
+        run(async (node) => {
+          for (const edge of [126, 4096, 16_384, 65_536]) {
+            for (let length = edge - 16; length <= edge; length++) {
+              const bytes = new Uint8Array(length).fill(length);
+              expect(Buffer.compare(await node.call(`127.0.0.1:${port}`, Echo, bytes), bytes)).to.equal(0);
+            }
+          }
+        }),
+    ));
+
+  it("keeps each large payload as it was at its call, though their buffers are reused", () =>
+    withServer(
+      (node) => node.on(Echo, (bytes) => bytes),
+      ({ port }) =>
+        run(async (node) => {
+          const scratch = new Uint8Array(2 ** 20);
+          const replies = [];
+          const caller = async (first) => {
+            for (let value = first; value < 48; value += 12) {
+              replies[value] = await node.call(`127.0.0.1:${port}`, Echo, scratch.fill(value));
+            }
+          };
+          await Promise.all(Array.from({ length: 12 }, (_, first) => caller(first)));
+          expect(replies.map((reply, value) => Buffer.compare(reply, scratch.fill(value)))).to.eql(Array(48).fill(0));
+        }),
+    ));
 });
 
 describe("the protocol page's example", () => {

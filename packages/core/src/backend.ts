@@ -53,6 +53,7 @@ export interface Connection {
   readonly remote: Greeting;
   /** Bytes written that have not left yet. When they fall to 0, the backend calls `Endpoint.drained`. */
   readonly backlogBytes: number;
+  /** The runtime does not read the body again, so a backend that is done with it may `recycle` it. */
   write(frame: Frame): void;
   /**
    * Present if a `Deliver` frame only announces its body, which then costs time to bring over. Calls `done` as an

@@ -49,7 +49,7 @@ export class Admission {
     const id = freshToken();
     const welcome = say(this.#ws, { type: "welcome", id, greeting: runtime.greeting(), silence: limits.silence });
     if (prove) say(this.#ws, { type: "proof", proof: prove(welcome) });
-    const connection = new SocketConnection(this.#context, this.#ws, this.#socket, id, hello);
+    const connection = new SocketConnection(this.#context, this.#ws, this.#socket, "listener", id, hello);
     connection.open(() => (runtime.accepting ? runtime.accept(connection) : undefined));
   }
 

@@ -46,7 +46,7 @@ export function attempt(
     if (over) return;
     over = true;
     clearTimeout(deadline);
-    done(new SocketConnection(context, ws, socket, welcome.id, welcome));
+    done(new SocketConnection(context, ws, socket, "dialler", welcome.id, welcome));
   }
 
   ws.on("error", (error) => fail(explainError(error, socket)));
@@ -62,7 +62,7 @@ function openWebSocket({ limits }: Context, { host, port }: Address, socket: Soc
   return new WebSocket(/^[\w.:-]+$/.test(host) && URL.canParse(url) ? url : "ws://localhost/", SUBPROTOCOL, {
     ...socketOptions(limits),
     createConnection: () => socket,
-    // Masks guard proxies against scripts in web pages. With a zero mask, ws neither copies nor rewrites a body.
+    // The same mask as `Outlet` gives the binary messages.
     generateMask: (mask) => mask.fill(0),
   });
 }

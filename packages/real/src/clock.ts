@@ -2,7 +2,7 @@ import { performance } from "node:perf_hooks";
 
 /** Node fires a longer timeout at once. */
 export const MAX_TIMEOUT_MS = 2 ** 31 - 1;
-/** How long callbacks may follow each other before sockets and timers get a turn. */
+/** How often it checks that the event loop turns. Callbacks may follow each other for up to twice as long. */
 const BREATH_MS = 4;
 
 /** A process's time, its one alarm, and its share of the event loop. */
@@ -14,7 +14,9 @@ export class Clock {
   #armedFor = Infinity;
   #timeout: NodeJS.Timeout | undefined;
   #immediate: NodeJS.Immediate | undefined;
-  #turnStartedMs: number | undefined;
+  #probedMs = -Infinity;
+  /** Whether the event loop has yet to turn since `#probedMs`. */
+  #probing = false;
   #stopped = false;
 
   constructor(epochMs: number | undefined, ring: () => void) {
@@ -33,12 +35,12 @@ export class Clock {
   }
 
   breathe(): Promise<void> | undefined {
-    if (this.#turnStartedMs === undefined) {
-      this.#turnStartedMs = performance.now();
-      setImmediate(this.#turned);
-    } else if (performance.now() - this.#turnStartedMs > BREATH_MS) {
-      return new Promise((resolve) => setImmediate(resolve));
-    }
+    const nowMs = performance.now();
+    if (nowMs - this.#probedMs <= BREATH_MS) return undefined;
+    if (this.#probing) return new Promise((resolve) => setImmediate(resolve));
+    this.#probedMs = nowMs;
+    this.#probing = true;
+    setImmediate(this.#turned);
     return undefined;
   }
 
@@ -54,7 +56,7 @@ export class Clock {
   }
 
   readonly #turned = (): void => {
-    this.#turnStartedMs = undefined;
+    this.#probing = false;
   };
 
   readonly #fire = (): void => {

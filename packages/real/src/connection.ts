@@ -1,15 +1,21 @@
 import type { Socket } from "node:net";
 import type { WebSocket } from "ws";
-import { type Connection, type Endpoint, type Frame, FrameKind, type Greeting } from "#core";
+import { type Connection, type Endpoint, type Frame, FrameKind, type Greeting, recycle } from "#core";
 import type { Context, Resource } from "./context.js";
 import type { Introduction } from "./handshake.js";
 import { Heartbeat } from "./heartbeat.js";
+import { Outlet, type Side } from "./outlet.js";
 import { FrameReader } from "./reader.js";
 import { CloseCode, excerpt, Violation } from "./wire.js";
 import { FrameWriter } from "./writer.js";
 
 /** Covers what messages cost beyond their bodies. */
 const CREDIT_SLACK_BYTES = 16 * 1024;
+/**
+ * The first batch of a turn leaves at this size, so that the peer works on it while this process makes the next. With
+ * one batch a turn, a caller and its server would only take turns. Each further batch is twice as large.
+ */
+const FIRST_BATCH_FRAMES = 32;
 
 /** A WebSocket whose handshake is done. */
 export class SocketConnection implements Connection, Resource {
@@ -18,6 +24,7 @@ export class SocketConnection implements Connection, Resource {
   readonly #context: Context;
   readonly #ws: WebSocket;
   readonly #socket: Socket;
+  readonly #outlet: Outlet;
   readonly #reader = new FrameReader();
   readonly #writer = new FrameWriter((message) => this.#send(message));
   readonly #heartbeat: Heartbeat;
@@ -29,14 +36,16 @@ export class SocketConnection implements Connection, Resource {
   /** Credit that has been written, and has not left this process. */
   #unsentCredit = 0;
   #flushDue = false;
+  #earlyFrames = FIRST_BATCH_FRAMES;
 
-  constructor(context: Context, ws: WebSocket, socket: Socket, id: string, peer: Introduction) {
+  constructor(context: Context, ws: WebSocket, socket: Socket, side: Side, id: string, peer: Introduction) {
     const { pump, limits, resources } = context;
     this.id = id;
     this.remote = peer.greeting;
     this.#context = context;
     this.#ws = ws;
     this.#socket = socket;
+    this.#outlet = new Outlet(ws, socket, side);
     this.#heartbeat = new Heartbeat(ws, socket, { own: limits.silence, peer: peer.silence }, () => {
       pump.post(() => this.#giveUp());
     });
@@ -72,6 +81,10 @@ export class SocketConnection implements Connection, Resource {
     if (this.#state !== "open") return;
     if (frame.kind === FrameKind.Credit) this.#batchedCredit += frame.id;
     this.#writer.write(frame);
+    if (this.#writer.batchFrames >= this.#earlyFrames) {
+      this.#earlyFrames *= 2;
+      this.#flushUnlessFull();
+    }
     if (this.#flushDue) return;
     this.#flushDue = true;
     this.#context.pump.whenIdle(this.#flush);
@@ -102,9 +115,14 @@ export class SocketConnection implements Connection, Resource {
 
   readonly #flush = (): void => {
     this.#flushDue = false;
+    this.#earlyFrames = FIRST_BATCH_FRAMES;
+    this.#flushUnlessFull();
+  };
+
+  #flushUnlessFull(): void {
     // Behind a full socket the batch may as well grow: each message that waits there costs far more than its bytes.
     if (this.#unsentBytes === 0 || this.#socket.writableLength === 0) this.#writer.flush();
-  };
+  }
 
   #send(message: Uint8Array): void {
     const bytes = message.length;
@@ -112,10 +130,11 @@ export class SocketConnection implements Connection, Resource {
     this.#batchedCredit = 0;
     this.#unsentBytes += bytes;
     this.#unsentCredit += credit;
-    this.#ws.send(message, (error) => {
+    this.#outlet.send(message, (error) => {
       this.#unsentBytes -= bytes;
       this.#unsentCredit -= credit;
       if (error) return;
+      recycle(message);
       if (this.backlogBytes === 0) this.#context.pump.post(this.#drained);
       else if (this.#unsentBytes === 0) this.#writer.flush();
     });

@@ -28,6 +28,10 @@ export class FrameWriter {
     return this.#batchBytes;
   }
 
+  get batchFrames(): number {
+    return this.#batch.length;
+  }
+
   write({ kind, type, id, body }: Frame): void {
     const typeNumber = type === undefined ? 0 : (this.#typeNumbers.get(type) ?? this.#define(type));
     this.#add({ kind, typeNumber, id, body });
