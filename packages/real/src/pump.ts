@@ -1,3 +1,5 @@
+import { List } from "#core";
+
 /** One event for the runtime. Returns true if it has another to give, and is then called again. */
 export type Step = () => unknown;
 
@@ -8,9 +10,8 @@ export type Step = () => unknown;
 export class Pump {
   readonly #wakeups: () => number;
   readonly #settled = Promise.resolve();
-  #steps: Step[] = [];
-  #next = 0;
-  #idlers: (() => void)[] = [];
+  readonly #steps = new List<Step>();
+  readonly #idlers = new List<() => void>();
   #busy = false;
 
   constructor(wakeups: () => number) {
@@ -35,26 +36,24 @@ export class Pump {
 
   /** Runs now what was waiting for `whenIdle`. */
   hurry(): void {
-    if (this.#idlers.length === 0) return;
-    const idlers = this.#idlers;
-    this.#idlers = [];
-    for (const action of idlers) action();
+    for (let cell; (cell = this.#idlers.head);) {
+      this.#idlers.remove(cell);
+      cell.value();
+    }
   }
 
   // A tick that is queued from a microtask runs only once the microtask queue is empty.
   readonly #runAfterMicrotasks = (): void => process.nextTick(this.#run);
 
   readonly #run = (): void => {
-    for (let step; (step = this.#steps[this.#next]);) {
+    for (let cell; (cell = this.#steps.head);) {
       const before = this.#wakeups();
-      if (step() !== true) this.#next++;
+      if (cell.value() !== true) this.#steps.remove(cell);
       if (this.#wakeups() !== before) {
         void this.#settled.then(this.#runAfterMicrotasks);
         return;
       }
     }
-    this.#steps = [];
-    this.#next = 0;
     this.#busy = false;
     this.hurry();
   };

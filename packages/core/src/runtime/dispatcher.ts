@@ -69,11 +69,9 @@ export class Dispatcher {
   }
 
   wake(): void {
-    const idlers = this.#idlers;
-    if (idlers.length === 0) return;
-    this.#idlers = [];
+    if (this.#idlers.length === 0) return;
     this.#disarm();
-    for (const idler of idlers) idler.succeed();
+    for (let idler; (idler = this.#idlers.shift());) idler.succeed();
   }
 
   /** Another call has ended, and the code that it resumes may make an `until` true. That code runs first. */
@@ -104,13 +102,15 @@ export class Dispatcher {
 
   #oldestLetter(): Letter | undefined {
     const { inbox } = this.runtime;
+    this.#skippedCongested = false;
+    if (inbox.size === 0) return undefined;
+
     // Every announced letter that has a callback is waited for, so its transfer starts.
     for (const key of this.#chains.keys()) {
       const tray = inbox.tray(key);
       if (tray?.unwanted) for (const letter of tray.unwantedLetters()) inbox.fetch(letter);
     }
 
-    this.#skippedCongested = false;
     let oldest: Letter | undefined;
     for (const key of this.#chains.keys()) {
       const tray = inbox.tray(key);

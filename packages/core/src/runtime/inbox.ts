@@ -15,6 +15,8 @@ const MAX_KEPT_TRAYS = 256;
 export class Inbox {
   /** Oldest first. */
   readonly receivers = new List<Receive>();
+  /** How many letters it holds. */
+  size = 0;
   #trays: SmallMap<string, Tray> | undefined = undefined;
   #arrivals = 0;
 
@@ -37,6 +39,7 @@ export class Inbox {
   remove(letter: Letter): void {
     if (!letter.tray) return;
     letter.tray.unfile(letter);
+    this.size--;
     letter.channel.intake.left(letter);
     if (this.#trays && this.#trays.size > MAX_KEPT_TRAYS) {
       const tray = this.#trays.get(letter.tag.key);
@@ -127,6 +130,7 @@ export class Inbox {
 
   #file(letter: Letter, tray: Tray): void {
     tray.file(letter);
+    this.size++;
     letter.channel.intake.entered(letter);
     this.offer(letter);
   }
