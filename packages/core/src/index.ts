@@ -3,7 +3,7 @@ export * from "./public.js";
 export * from "./address.js";
 export { type EntryInput, findRole, freezeDeployment } from "./app.js";
 export type * from "./backend.js";
-export { copyShort, decode, encode, recycle, SHORT_BYTES } from "./data/index.js";
+export { decode, encode, recycle } from "./data/index.js";
 export { toSeconds } from "./duration.js";
 export { messageOf } from "./errors.js";
 export * from "./frame.js";

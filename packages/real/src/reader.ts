@@ -1,5 +1,4 @@
 import {
-  copyShort,
   EMPTY_BODY,
   type Frame,
   FRAME_HEADER_BYTES,
@@ -7,7 +6,6 @@ import {
   makeFrame,
   MAX_NAME_LENGTH,
   MAX_SHAPE_LENGTH,
-  SHORT_BYTES,
   typeKey,
   type TypeTag,
 } from "#core";
@@ -42,7 +40,7 @@ export class FrameReader {
     const start = this.#offset + FRAME_HEADER_BYTES;
     const end = start + header.bodyBytes;
     this.#offset = end < message.length ? end : 0;
-    if (end <= message.length) return this.#complete(header, bodyOf(message, start, end));
+    if (end <= message.length) return this.#complete(header, message.subarray(start, end));
     if (start < message.length) {
       throw new Violation(`a frame claims ${header.bodyBytes} bytes, but ${message.length - start} follow`);
     }
@@ -55,21 +53,21 @@ export class FrameReader {
     if (body.length !== header.bodyBytes) {
       throw new Violation(`a frame claims ${header.bodyBytes} bytes, but the next message has ${body.length}`);
     }
-    return this.#complete(header, bodyOf(body, 0, body.length));
+    return this.#complete(header, body);
   }
 
-  #complete({ kind, typeNumber, id }: Header, body: Uint8Array): Frame | undefined {
+  #complete({ kind, typeNumber, id }: Header, body: Buffer): Frame | undefined {
     switch (kind) {
       case FrameKind.Send:
       case FrameKind.Deliver:
       case FrameKind.Request: {
         const type = this.#types.get(typeNumber);
         if (!type) throw new Violation(`type number ${typeNumber} has not been defined`);
-        return makeFrame(kind, id, body, type);
+        return makeFrame(kind, id, unpin(body), type);
       }
       case FrameKind.Reply:
       case FrameKind.Failure:
-        return makeFrame(kind, id, body);
+        return makeFrame(kind, id, unpin(body));
       case FrameKind.Taken:
       case FrameKind.Withdraw:
       case FrameKind.Credit:
@@ -79,7 +77,7 @@ export class FrameReader {
         if (typeNumber < 1 || typeNumber > MAX_TYPES) {
           throw new Violation(`type number ${typeNumber} is not from 1 to ${MAX_TYPES}`);
         }
-        this.#types.set(typeNumber, parseDefinition(Buffer.from(body)));
+        this.#types.set(typeNumber, parseDefinition(body));
         return undefined;
       default:
         throw new Violation(`unknown frame kind ${kind}`);
@@ -97,10 +95,8 @@ function readHeader(message: Buffer, offset: number): Header {
   };
 }
 
-function bodyOf(message: Buffer, start: number, end: number): Uint8Array {
-  if (start === end) return EMPTY_BODY;
-  if (end - start <= SHORT_BYTES) return copyShort(message, start, end);
-  const body = end - start === message.length ? message : message.subarray(start, end);
+function unpin(body: Buffer): Uint8Array {
+  if (body.length === 0) return EMPTY_BODY;
   return body.buffer.byteLength <= Math.max(PINNED_BYTES, 2 * body.length) ? body : Buffer.from(body);
 }
 

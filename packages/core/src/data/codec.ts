@@ -4,7 +4,6 @@ import { EMPTY_BODY } from "../frame.js";
 import { lend, takeBuffer } from "./bulk.js";
 import type { Codec, Description, Wire } from "./description.js";
 import { scan } from "./scan.js";
-import { copyShort, SHORT_BYTES } from "./short.js";
 import { Walk } from "./walk.js";
 
 // Without records it remembers nothing from one value to the next. No user's code runs while it works.
@@ -14,8 +13,9 @@ const SCRATCH_BYTES = 8 * 1024;
 const MAX_SCRATCH_BYTES = 1024 * 1024;
 /** From this much binary data on, a buffer of the message's own is cheaper than a second copy. */
 const BULK_BYTES = 64 * 1024;
+const SHORT_COPY_BYTES = 64;
 /** msgpackr makes a DataView for each source that it meets, which costs more than reading a short message does. */
-const shortSource = Buffer.alloc(SHORT_BYTES);
+const shortSource = Buffer.alloc(SHORT_COPY_BYTES);
 
 /**
  * Checks `value`, and returns bytes that do not change until they are recycled. `root` starts the path in an
@@ -50,7 +50,7 @@ function unpack(bytes: Uint8Array, walk: Walk): unknown {
   if (length === 0) return null;
   scan(bytes, walk);
   // Binary data comes out as views of the source, so that source must stay as it is.
-  if (length > SHORT_BYTES || walk.binaryBytes > 0) return packr.unpack(bytes);
+  if (length > SHORT_COPY_BYTES || walk.binaryBytes > 0) return packr.unpack(bytes);
   for (let index = 0; index < length; index++) shortSource[index] = bytes[index] as number;
   return packr.unpack(shortSource, length);
 }
@@ -64,7 +64,11 @@ function pack(wire: Wire, binaryBytes: number): Uint8Array {
   const isOwn = (buffer as Buffer) === own;
   if (isOwn || buffer.length > MAX_SCRATCH_BYTES) packr.useBuffer(Buffer.allocUnsafeSlow(SCRATCH_BYTES));
   if (isOwn) return lend(buffer, start, end);
-  return end - start > SHORT_BYTES ? Buffer.from(buffer.subarray(start, end)) : copyShort(buffer, start, end);
+  if (end - start > SHORT_COPY_BYTES) return Buffer.from(buffer.subarray(start, end));
+  // One this short lives on V8's own heap, and is made much sooner than a Buffer.
+  const bytes = new Uint8Array(end - start);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = buffer[start + index] as number;
+  return bytes;
 }
 
 /** Room for what surrounds the binary data. If it is too little, msgpackr moves to a larger buffer. */
