@@ -28,6 +28,41 @@ describe("the story of a failure", () => {
     expect(await messageOf(check(scenario))).to.include("It takes no fault but the scenario's own, and no reordering.");
   });
 
+  describe("keeps to the bug that was found, though a plain run meets another", () => {
+    /** Calls `judge` with whether the search has delayed an answer. */
+    const delayed = (judge) => async (sim) => {
+      async function server(node) {
+        node.on(Ask, () => undefined);
+        await node.listen(1);
+        await node.serve();
+      }
+      async function client(node) {
+        for (let call = 0; call < 100; call++) await node.call("a:1", Ask, undefined);
+      }
+      sim.spawn("a", server, { daemon: true });
+      sim.spawn("b", client);
+      await sim.run();
+      await judge(sim.now > 0.3, sim);
+    };
+
+    it("among assertions", async () => {
+      const scenario = delayed((late) => {
+        expect(late, "first").to.equal(false);
+        expect(late, "second").to.equal(true);
+      });
+      expect(await messageOf(check(scenario, { maxDelay: 10 }))).to.match(/failed: first[^]*1 reordering/);
+    });
+
+    it("among invariants", async () => {
+      const scenario = delayed((late, sim) => {
+        sim.invariant("first", () => !late);
+        sim.invariant("second", () => late);
+        return sim.run();
+      });
+      expect(await messageOf(check(scenario, { maxDelay: 10 }))).to.match(/failed: "first"[^]*1 reordering/);
+    });
+  });
+
   it("counts a timeout that overtakes a reply as one reordering", async () => {
     async function server(node) {
       node.on(Ask, () => undefined);

@@ -94,13 +94,3 @@ async function play(scenario: Scenario, settings: RunSettings, setup: Setup): Pr
     clearInterval(watchdog);
   }
 }
-
-/** Whether a run failed in the same way as another. Messages are left out, as they hold times and values. */
-export function failsLike({ failure }: Outcome, error: unknown): boolean {
-  return failure !== undefined && kindOf(failure.error) === kindOf(error);
-}
-
-function kindOf(error: unknown): string {
-  if (error instanceof GrasError) return error.code;
-  return error instanceof Error ? error.name : typeof error;
-}

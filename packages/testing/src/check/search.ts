@@ -1,6 +1,7 @@
 import { type Duration, GrasError, checkFunction, seededRandom, toSeconds } from "#core";
-import { type Outcome, type RunSettings, type Scenario, attempt, failsLike } from "../attempt.js";
+import { type Outcome, type RunSettings, type Scenario, attempt } from "../attempt.js";
 import { CheckFailure } from "../failure.js";
+import { failsLike } from "../likeness.js";
 import { Budget, minimise } from "../minimise.js";
 import { type Divergence, failedOnce, findDivergence } from "./divergence.js";
 import { type FaultOptions, FaultSpace, type Sighting, toFaultOptions } from "./fault-space.js";

@@ -1,6 +1,7 @@
 import { checkFunction, checkSeed, invalid } from "#core";
-import { type Outcome, type RunSettings, type Scenario, attempt, failsLike } from "../attempt.js";
+import { type Outcome, type RunSettings, type Scenario, attempt } from "../attempt.js";
 import { CheckFailure } from "../failure.js";
+import { failsLike } from "../likeness.js";
 import { Budget, minimise } from "../minimise.js";
 import { seedToReplay } from "../replay.js";
 import { type TraceOption, savingFailure } from "../saving.js";
