@@ -1,7 +1,13 @@
-export interface Cell<Value> {
-  readonly value: Value;
-  previous: Cell<Value> | undefined;
-  next: Cell<Value> | undefined;
+/**
+ * A class, because V8 learns for each object literal whether its objects last. Some cells do, so it would make all of them
+ * in old space, from where they would keep their values alive long after they have left.
+ */
+export class Cell<Value> {
+  constructor(
+    readonly value: Value,
+    public previous: Cell<Value> | undefined,
+    public next: Cell<Value> | undefined,
+  ) {}
 }
 
 /** A doubly linked list. Unlike an array or a Set, it stays O(1) when used as a long queue with early leavers. */
@@ -17,7 +23,7 @@ export class List<Value> {
   /** With no `previous`, inserts at the head. */
   insertAfter(previous: Cell<Value> | undefined, value: Value): Cell<Value> {
     const next = previous ? previous.next : this.head;
-    const cell = { value, previous, next };
+    const cell = new Cell(value, previous, next);
     if (previous) previous.next = cell;
     else this.head = cell;
     if (next) next.previous = cell;
@@ -26,8 +32,14 @@ export class List<Value> {
     return cell;
   }
 
-  /** The cell must be in this list. It keeps its `next`, so that a loop may remove the cell that it stands on. */
+  /** The cell must be in this list. It drops its links, or one dead cell in old space would keep all later ones alive. */
   remove(cell: Cell<Value>): void {
+    this.removeUnderfoot(cell);
+    cell.previous = cell.next = undefined;
+  }
+
+  /** As `remove`, but a loop that stands on the cell can go on. */
+  removeUnderfoot(cell: Cell<Value>): void {
     if (cell.previous) cell.previous.next = cell.next;
     else this.head = cell.next;
     if (cell.next) cell.next.previous = cell.previous;

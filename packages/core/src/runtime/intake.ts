@@ -67,6 +67,7 @@ export class Intake {
 
   /** Nothing more will be read, so the peer need not wait: it may be trying to flush and close as well. */
   close(): void {
+    if (this.unread === 0) this.#offers = this.fetching = undefined;
     if (this.#owedBytes > 0 && this.channel.outbox.waiting > 0) this.#give(this.#owedBytes);
   }
 

@@ -76,6 +76,12 @@ export class Outgoing extends Wait<unknown> {
     this.#channel?.outbox.remove(this);
   }
 
+  /** Its `Comm` may be kept for long, and need not keep the connection. */
+  protected override ended(): void {
+    this.#channel = undefined;
+    super.ended();
+  }
+
   /** A message outlives its sender, so that it is flushed. A request that nobody waits for does not. */
   override orphan(): void {
     if (this.kind === FrameKind.Request) super.orphan();

@@ -47,7 +47,7 @@ export class Receive extends Wait<Received<AnyMessageType>> {
   }
 
   protected override abandon(): void {
-    if (this.#cell) this.runtime.inbox.receivers.remove(this.#cell);
+    if (this.#cell) this.runtime.inbox.receivers.removeUnderfoot(this.#cell);
     this.#cell = undefined;
     const claimed = this.#unclaim();
     if (claimed && !this.runtime.ended) this.runtime.inbox.offer(claimed);

@@ -28,10 +28,10 @@ export class Tray extends List<Letter> {
   }
 
   unfile(letter: Letter): void {
-    if (letter.cell) this.remove(letter.cell);
+    if (letter.cell) this.removeUnderfoot(letter.cell);
     this.#count(letter, -1);
     const sameSender = this.#bySender?.get(letter.channel);
-    if (letter.senderCell) sameSender?.remove(letter.senderCell);
+    if (letter.senderCell) sameSender?.removeUnderfoot(letter.senderCell);
     if (sameSender?.size === 0) this.#bySender?.delete(letter.channel);
     letter.tray = letter.cell = letter.senderCell = undefined;
   }

@@ -59,7 +59,8 @@ export function createLink(name: string, options: LinkOptions): Duplex {
 /** As `createLink`, for figures that have been checked. */
 export function ratedLink(name: string, { bandwidth, latency, sharing }: Rating, profiles?: LinkProfiles): Duplex {
   const create = (suffix: string): Link => {
-    const link = { name: name + suffix, bandwidth, latency, fatpipe: sharing === "fatpipe" };
+    // Joined, because V8 keeps the pieces of a concatenated string as well as the whole.
+    const link = { name: [name, suffix].join(""), bandwidth, latency, fatpipe: sharing === "fatpipe" };
     return Object.freeze(profiles ? { ...link, profiles } : link);
   };
   if (sharing === "split-duplex") return { up: create("_UP"), down: create("_DOWN") };
