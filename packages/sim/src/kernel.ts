@@ -31,8 +31,21 @@ interface Run {
   settle?: () => void;
 }
 
+/** A class, for the reason that a list's `Cell` is one. */
+class PlainEvent implements KernelEvent {
+  key = 0;
+  order = 0;
+  heapIndex = -1;
+  queued = false;
+
+  constructor(
+    readonly owner: Process | undefined,
+    readonly fire: () => void,
+  ) {}
+}
+
 export function kernelEvent(owner: Process | undefined, fire: () => void): KernelEvent {
-  return { key: 0, order: 0, heapIndex: -1, queued: false, owner, fire };
+  return new PlainEvent(owner, fire);
 }
 
 /** How long the kernel keeps the event loop to itself, so that Ctrl-C and test timeouts still work. */

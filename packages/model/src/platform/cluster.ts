@@ -140,7 +140,15 @@ function addAttachedHosts(
   function access(this: Member): Access {
     return accessOf(this);
   }
-  hosts.addTo(inventory, (name, id): Member => ({ name, kind: "host", zone, id, access, cable: undefined }));
+  hosts.addTo(inventory, (name, id): Member => ({
+    name,
+    kind: "host",
+    zone,
+    host: undefined,
+    id,
+    access,
+    cable: undefined,
+  }));
 }
 
 function clusterRoutingOf(zone: Zone, subject: string): ClusterRouting {

@@ -34,7 +34,7 @@ function kindOf(routing: Routing): string {
 export class Inventory implements Topology {
   readonly links = new CountedLinks();
   readonly #points = new Map<string, Point>();
-  readonly #hosts = new Map<string, Host>();
+  #hostCount = 0;
   readonly #routings: Routing[] = [];
   #sealed = false;
 
@@ -70,9 +70,10 @@ export class Inventory implements Topology {
   }
 
   addHost(host: Host, point: Point): void {
-    checkHostCount(this.#hosts.size + 1);
+    checkHostCount(this.#hostCount + 1);
     this.addPoint(point);
-    this.#hosts.set(host.name, host);
+    point.host = host;
+    this.#hostCount++;
   }
 
   point(name: string, subject: string, what = "host or router"): Point {
@@ -83,11 +84,11 @@ export class Inventory implements Topology {
   }
 
   host(name: string): Host | undefined {
-    return this.#hosts.get(name);
+    return this.#points.get(name)?.host;
   }
 
-  hostNames(): Iterable<string> {
-    return this.#hosts.keys();
+  *hostNames(): Iterable<string> {
+    for (const { host } of this.#points.values()) if (host) yield host.name;
   }
 
   /** @internal */

@@ -8,9 +8,20 @@ export interface Gap {
   readonly to: Point;
 }
 
+/** A class, or V8 would learn from the first routes, which are cached, to make all the later ones in old space. */
+class FrozenRoute implements Route {
+  readonly links: readonly Link[];
+  readonly latency: number;
+
+  constructor(links: readonly Link[], distance: number) {
+    this.links = Object.freeze(links.slice());
+    this.latency = links.reduce((sum, link) => sum + link.latency, distance);
+    Object.freeze(this);
+  }
+}
+
 export function routeOver(links: readonly Link[], distance = 0): Route {
-  const latency = links.reduce((sum, link) => sum + link.latency, distance);
-  return Object.freeze({ links: Object.freeze([...links]), latency });
+  return new FrozenRoute(links, distance);
 }
 
 export const LOOPBACK = routeOver([

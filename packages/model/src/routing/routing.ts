@@ -1,4 +1,4 @@
-import type { Link } from "../platform/resources.js";
+import type { Host, Link } from "../platform/resources.js";
 
 /** A part of the platform with one way of finding routes. Made by `Inventory.addZone`. */
 export interface Zone {
@@ -20,6 +20,8 @@ export interface Point {
   readonly kind: "host" | "router" | "zone";
   /** The zone that directly holds it. */
   readonly zone: Zone;
+  /** Set by `Inventory.addHost`. */
+  host?: Host;
 }
 
 /** The part of a route that lies in one zone. */

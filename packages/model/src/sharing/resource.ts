@@ -1,5 +1,5 @@
 import type { Group } from "./groups.js";
-import { NOT_IN_HEAP } from "./heap.js";
+import type { Filling } from "./solver.js";
 
 /** One simulation's state of a link, or of a host's cores. */
 export class Resource {
@@ -24,14 +24,8 @@ export class Resource {
   private slope = 0;
   private slopeError = 0;
 
-  // The solver's working state.
-  spare = 0;
-  risingCount = 0;
-  risingSlope = 0;
-  measuredSlope = 0;
-  firstUse = 0;
-  heapKey = 0;
-  heapSlot = NOT_IN_HEAP;
+  /** The solver's working state. Most resources never meet the solver. */
+  filling: Filling | undefined = undefined;
 
   constructor(capacity: number, fatpipe: boolean, latency = 0) {
     this.capacity = capacity;

@@ -1,6 +1,6 @@
 import type { Flow } from "./flow.js";
 import type { Group } from "./groups.js";
-import { Heap } from "./heap.js";
+import { Heap, NOT_IN_HEAP } from "./heap.js";
 import { invariant } from "./invariant.js";
 import type { Resource } from "./resource.js";
 
@@ -8,6 +8,23 @@ const NO_USE = -1;
 /** A slope that subtraction has brought below this part of its measure has lost digits, and is measured again. */
 const REMEASURE_BELOW = 1e-3;
 const OVERLOAD_TOLERANCE = 1e-9;
+
+/** How far a resource has filled, in the course of one solve. */
+export class Filling {
+  spare = 0;
+  risingCount = 0;
+  risingSlope = 0;
+  measuredSlope = 0;
+  firstUse = NO_USE;
+  heapKey = 0;
+  heapSlot = NOT_IN_HEAP;
+
+  constructor(readonly fatpipe: boolean) {}
+}
+
+function fillingOf(resource: Resource): Filling {
+  return (resource.filling ??= new Filling(resource.fatpipe));
+}
 
 /**
  * Weighted max-min by progressive filling: a level rises, each rising flow runs at level / penalty, and a flow stops
@@ -18,8 +35,8 @@ const OVERLOAD_TOLERANCE = 1e-9;
  */
 export class Solver {
   private readonly byBound = new Heap<Flow>();
-  private readonly byFill = new Heap<Resource>();
-  private readonly full: Resource[] = [];
+  private readonly byFill = new Heap<Filling>();
+  private readonly full: Filling[] = [];
   private risingCount = 0;
 
   // Each resource's flows, as lists threaded through arrays that one solve leaves to the next.
@@ -36,59 +53,64 @@ export class Solver {
       if (flow && flow.heapKey < level) this.stop(flow, flow.path.bound, now);
       else this.fillAt(level, now);
     }
-    for (const { spare, capacity } of group.resources) {
-      invariant(spare >= -OVERLOAD_TOLERANCE * capacity, "no resource gives more than its capacity");
+    for (const resource of group.resources) {
+      invariant(
+        fillingOf(resource).spare >= -OVERLOAD_TOLERANCE * resource.capacity,
+        "no resource gives more than its capacity",
+      );
     }
     this.byFill.clear();
     this.useFlow.fill(undefined, 0, useCount);
   }
 
   private prepare({ flows, resources }: Group): number {
-    for (const resource of resources) resource.firstUse = NO_USE;
+    for (const resource of resources) fillingOf(resource).firstUse = NO_USE;
     let use = 0;
     for (const flow of flows) {
       const { uses, bound, penalty } = flow.path;
       flow.rising = true;
       this.byBound.set(flow, bound * penalty);
       for (const { resource, weight } of uses) {
+        const filling = fillingOf(resource);
         this.useFlow[use] = flow;
         this.useSlope[use] = weight / penalty;
-        this.useNext[use] = resource.firstUse;
-        resource.firstUse = use++;
+        this.useNext[use] = filling.firstUse;
+        filling.firstUse = use++;
       }
     }
     this.risingCount = flows.length;
     for (const resource of resources) {
-      resource.spare = resource.capacity;
-      resource.risingCount = resource.flowCount;
-      this.measure(resource);
-      this.byFill.set(resource, resource.capacity / resource.risingSlope);
+      const filling = fillingOf(resource);
+      filling.spare = resource.capacity;
+      filling.risingCount = resource.flowCount;
+      this.measure(filling);
+      this.byFill.set(filling, resource.capacity / filling.risingSlope);
     }
     return use;
   }
 
-  private measure(resource: Resource): void {
+  private measure(filling: Filling): void {
     let slope = 0;
-    for (let use = resource.firstUse; use !== NO_USE; use = this.useNext[use] ?? NO_USE) {
+    for (let use = filling.firstUse; use !== NO_USE; use = this.useNext[use] ?? NO_USE) {
       if (!this.useFlow[use]?.rising) continue;
       const term = this.useSlope[use] ?? 0;
-      slope = resource.fatpipe ? Math.max(slope, term) : slope + term;
+      slope = filling.fatpipe ? Math.max(slope, term) : slope + term;
     }
-    resource.risingSlope = slope;
-    resource.measuredSlope = slope;
+    filling.risingSlope = slope;
+    filling.measuredSlope = slope;
   }
 
   /** Brings the resource that fills next to the top of the heap. */
   private nextFillLevel(): number {
-    for (let resource = this.byFill.peek(); resource; resource = this.byFill.peek()) {
-      if (resource.risingCount === 0) {
-        this.byFill.delete(resource);
+    for (let filling = this.byFill.peek(); filling; filling = this.byFill.peek()) {
+      if (filling.risingCount === 0) {
+        this.byFill.delete(filling);
         continue;
       }
-      if (resource.risingSlope < REMEASURE_BELOW * resource.measuredSlope) this.measure(resource);
-      const level = resource.spare / resource.risingSlope;
-      if (!(level > resource.heapKey)) return resource.heapKey;
-      this.byFill.set(resource, level);
+      if (filling.risingSlope < REMEASURE_BELOW * filling.measuredSlope) this.measure(filling);
+      const level = filling.spare / filling.risingSlope;
+      if (!(level > filling.heapKey)) return filling.heapKey;
+      this.byFill.set(filling, level);
     }
     return Infinity;
   }
@@ -101,8 +123,8 @@ export class Solver {
       if (this.nextFillLevel() !== level) break;
     }
     invariant(this.full.length > 0, "a rising flow meets a bound or a resource");
-    for (let resource = this.full.pop(); resource; resource = this.full.pop()) {
-      for (let use = resource.firstUse; use !== NO_USE; use = this.useNext[use] ?? NO_USE) {
+    for (let filling = this.full.pop(); filling; filling = this.full.pop()) {
+      for (let use = filling.firstUse; use !== NO_USE; use = this.useNext[use] ?? NO_USE) {
         const flow = this.useFlow[use];
         if (flow?.rising) this.stop(flow, level / flow.path.penalty, now);
       }
@@ -116,13 +138,14 @@ export class Solver {
     this.risingCount--;
     this.byBound.delete(flow);
     for (const { resource, weight } of uses) {
-      resource.risingCount--;
+      const filling = fillingOf(resource);
+      filling.risingCount--;
       if (!resource.fatpipe) {
-        resource.spare -= weight * rate;
-        resource.risingSlope -= weight / penalty;
-      } else if (weight / penalty === resource.risingSlope) {
+        filling.spare -= weight * rate;
+        filling.risingSlope -= weight / penalty;
+      } else if (weight / penalty === filling.risingSlope) {
         // A FATPIPE caps each flow alone, so only losing its steepest flow matters. Zero has it measured again.
-        resource.risingSlope = 0;
+        filling.risingSlope = 0;
       }
     }
   }
