@@ -140,8 +140,6 @@ export abstract class Wait<Result> implements Deadline {
   protected detach(): void {
     if (this.#cell === undefined) return;
     this.runtime.waits.remove(this.#cell);
-    // Once one dead cell was in the old generation, its `next` would pull every later wait in after it.
-    this.#cell.next = undefined;
     this.runtime.clock.unset(this);
     this.#stopListening?.();
     this.#cell = undefined;
