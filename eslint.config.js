@@ -54,4 +54,11 @@ export default defineConfig(
       "no-restricted-properties": ["error", { property: "mode", message: "An example never looks at the mode." }],
     },
   },
+  {
+    files: ["calibration/**/*.ts"],
+    rules: {
+      ...restrictImports("^(?!gras-ts$|node:fs$|\\.)", "The calibration is an application like a user's."),
+      "no-restricted-properties": ["error", { property: "mode", message: "It never looks at the mode." }],
+    },
+  },
 );

@@ -46,7 +46,7 @@ describe("installation", function () {
   it("the tarball holds our build, docs and examples, and one package.json", async () => {
     const files = (await run(clone, "tar", "-tzf", tarball)).trim().split("\n");
     const allowed =
-      /^package\/(package\.json|[A-Z]+(\.md)?|(docs|examples)\/.*|packages\/\w+\/(dist|bin)\/.*\.(js|d\.ts)|packages\/trace\/viewer\/\w+\.(css|html))$/;
+      /^package\/(package\.json|[A-Z]+(\.md)?|(calibration|docs|examples)\/.*|packages\/\w+\/(dist|bin)\/.*\.(js|d\.ts)|packages\/trace\/viewer\/\w+\.(css|html))$/;
     expect(files.filter((file) => !allowed.test(file) || file.includes("node_modules"))).to.deep.equal([]);
     expect(files.filter((file) => file.endsWith("/package.json"))).to.deep.equal(["package/package.json"]);
   });

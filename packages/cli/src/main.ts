@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
+import { addCalibrateCommand } from "./commands/calibrate.js";
 import { addCheckCommand } from "./commands/check.js";
 import { addCompareCommand } from "./commands/compare.js";
 import { addDeployCommand } from "./commands/deploy.js";
@@ -53,6 +54,7 @@ function createProgram(): Command {
   addNodeCommand(program);
   addDeployCommand(program);
   addPlatformCommand(program);
+  addCalibrateCommand(program);
   addTraceCommand(program);
   addViewCommand(program);
   return program;

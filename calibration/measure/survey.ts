@@ -1,0 +1,88 @@
+import type { Node } from "gras-ts";
+import { fit } from "../fit/fit.js";
+import { carries, loadOn } from "../fit/links.js";
+import { allFlows, type HostFigures, indices, type Measurements, type Probe, rateAlone } from "../measurements.js";
+import { median } from "../median.js";
+import type { Settings } from "../settings.js";
+import type { Crew } from "./crew.js";
+import { distinct, keyOf, maxTrials, openingTrials, thinned, type Trial } from "./plan.js";
+import { Prober } from "./prober.js";
+import { TimeBurst, TimeCpu, TimePings } from "./protocol.js";
+
+/** The small measurements are taken in this many passes, so that one busy moment spoils only one of them. */
+const PASSES = 3;
+const PROGRESS_EVERY = 10;
+
+/** Takes every measurement, one at a time. */
+export async function survey(node: Node, crew: Crew, settings: Settings): Promise<Measurements> {
+  const hostCount = crew.hosts.length;
+  const random = () => node.random();
+  node.log.info("Timing round trips");
+  const roundTrips = await timeRoundTrips(crew, settings.probeSeconds / 2);
+  node.log.info("Timing processors and small messages");
+  const hosts = await timeHosts(crew);
+
+  const prober = new Prober(node, crew, roundTrips, settings);
+  const probes: Probe[] = [];
+  const tried = new Set<string>();
+  const limit = maxTrials(hostCount);
+  const traffic = () => `${Math.round(prober.sentBytes / 1e6)} MB sent`;
+  let trials = openingTrials(hostCount, random);
+  while (trials.length > 0) {
+    for (const trial of trials) {
+      if (probes.length % PROGRESS_EVERY === 0)
+        node.log.info(`Probe ${probes.length + 1} of at most ${limit}, ${traffic()}`);
+      tried.add(keyOf(trial));
+      probes.push(await prober.run(thinned(trial, random)));
+    }
+    trials = challenges({ hosts, roundTrips, probes })
+      .filter((trial) => !tried.has(keyOf(trial)))
+      .slice(0, limit - probes.length);
+  }
+  node.log.info(`Done after ${probes.length} probes, ${traffic()}`);
+  node.log.debug({ hosts, roundTrips, probes }, "Measurements");
+  return { hosts, roundTrips, probes };
+}
+
+/**
+ * For each link of the fit so far, all the flows that it is thought to carry, which overrun a link that is not there.
+ * Then the flows that filled it and the fastest that goes against them, which slow each other if it is half duplex.
+ */
+function challenges(measurements: Measurements): Trial[] {
+  const { hosts, probes } = measurements;
+  const { links } = fit(measurements);
+  const flows = allFlows(hosts.length).sort((a, b) => rateAlone(probes, b) - rateAlone(probes, a));
+  const opposed = links
+    .filter(({ bothWays }) => !bothWays)
+    .map((link) => {
+      const fullest = probes.reduce((a, b) => (loadOn(link, b, false) > loadOn(link, a, false) ? b : a));
+      const against = flows.filter(({ from, to }) => carries(link, { from: to, to: from })).slice(0, 1);
+      return [...fullest.filter((flow) => carries(link, flow)), ...against];
+    });
+  return distinct([...links.map((link) => flows.filter((flow) => carries(link, flow))), ...opposed]);
+}
+
+async function timeRoundTrips(crew: Crew, seconds: number): Promise<number[][]> {
+  const hosts = indices(crew.hosts.length);
+  const samples = hosts.map(() => hosts.map((): number[] => []));
+  const pairs = allFlows(hosts.length).filter(({ from, to }) => from < to);
+  // Pass 0 only opens the connections and warms the code up.
+  for (let pass = 0; pass <= PASSES; pass++) {
+    for (const { from, to } of pairs) {
+      const roundTrip = await crew.ask(from, TimePings, { to: crew.addressOf(to), seconds });
+      if (pass > 0) samples[from][to].push(roundTrip);
+    }
+  }
+  return hosts.map((a) => hosts.map((b) => (a === b ? 0 : median(samples[Math.min(a, b)][Math.max(a, b)]))));
+}
+
+async function timeHosts(crew: Crew): Promise<HostFigures[]> {
+  const samples = crew.hosts.map(() => ({ speeds: [] as number[], gaps: [] as number[] }));
+  for (let pass = 0; pass < PASSES; pass++) {
+    for (const [host, { speeds, gaps }] of samples.entries()) {
+      speeds.push(await crew.ask(host, TimeCpu, undefined));
+      gaps.push(await crew.ask(host, TimeBurst, { to: crew.addressOf((host + 1) % samples.length) }));
+    }
+  }
+  return samples.map(({ speeds, gaps }) => ({ flopsPerSecond: median(speeds), messageSeconds: median(gaps) }));
+}

@@ -1,0 +1,41 @@
+/** A stream from one host to another. Hosts go by their place in the calibration's list. */
+export interface Flow {
+  readonly from: number;
+  readonly to: number;
+}
+
+/** Flows that ran together, and the bytes per second that each got. */
+export type Probe = readonly (Flow & { readonly rate: number })[];
+
+export interface HostFigures {
+  readonly flopsPerSecond: number;
+  /** The time between small messages that it sends back to back. */
+  readonly messageSeconds: number;
+}
+
+/** All that the fit knows of the network. */
+export interface Measurements {
+  readonly hosts: readonly HostFigures[];
+  /** Seconds for an empty message to go from one host to another, and for one to come back. */
+  readonly roundTrips: readonly (readonly number[])[];
+  /** Every flow is alone in one of them. */
+  readonly probes: readonly Probe[];
+}
+
+/** What an empty message takes on a connection: its frame's header. */
+export const EMPTY_MESSAGE_BYTES = 11;
+
+export function indices(count: number): number[] {
+  return Array.from({ length: count }, (_, index) => index);
+}
+
+export function allFlows(hostCount: number): Flow[] {
+  const hosts = indices(hostCount);
+  return hosts.flatMap((from) => hosts.filter((to) => to !== from).map((to) => ({ from, to })));
+}
+
+export function rateAlone(probes: readonly Probe[], { from, to }: Flow): number {
+  const probe = probes.find((flows) => flows.length === 1 && flows[0].from === from && flows[0].to === to);
+  if (!probe) throw new Error(`the flow from host ${from} to host ${to} was never measured alone`);
+  return probe[0].rate;
+}
