@@ -23,11 +23,11 @@ export async function contest(entrants, rounds) {
   return Object.fromEntries(Array.from(samples, ([name, results]) => [name, medians(results)]));
 }
 
-function medians(results) {
+export function medians(results) {
   return Object.fromEntries(Object.keys(results[0]).map((key) => [key, median(results.map((result) => result[key]))]));
 }
 
-function median(numbers) {
+export function median(numbers) {
   const sorted = numbers.toSorted((a, b) => a - b);
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
