@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, linkSync, readFileSync } from "node:fs";
+import { existsSync, linkSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect } from "chai";
 import { expectFailure, gras, logOf, MODES, ROOT, start, useDeployments } from "../cli/gras.js";
@@ -57,15 +57,29 @@ describe("--trace", () => {
     });
   }
 
-  it("merges the files of gras node, with a client that comes back", async () => {
+  it("merges the files of gras node, with a client that comes back to the same file", async () => {
     const port = await freePort();
-    const files = [fileWith(), fileWith(), fileWith()];
+    const files = [fileWith(), fileWith()];
     const server = gras("node", APP, "server", "--trace", files[0], "--", port, 2);
-    for (const file of files.slice(1)) await gras("node", APP, "client", "--trace", file, "--", `127.0.0.1:${port}`);
+    for (let life = 0; life < 2; life++)
+      await gras("node", APP, "client", "--trace", files[1], "--", `127.0.0.1:${port}`);
     expect(await server).to.include({ code: 0 });
-    const trace = await readOne(...files);
+    const trace = await readOne(...files, join(dirname(files[1]), "a.1.trace"));
     expect(expectPaired(trace)).to.equal(4);
     expect(new Set(trace.events.map(({ p }) => p)).size).to.equal(2);
+  });
+
+  it("keeps 100 earlier traces of gras node, and replaces no other file", async () => {
+    const text = readFileSync(VERSION_1, "utf8");
+    const file = fileWith(text);
+    const kept = (number) => join(dirname(file), `a.${number}.trace`);
+    for (let number = 1; number <= 100; number++) writeFileSync(kept(number), "mine");
+    const restart = () => gras("node", APP, "ending", "--trace", file, "--", "exit");
+    expectFailure(await restart(), 2, /a\.100\.trace: this file exists and is no trace/);
+    writeFileSync(kept(100), `${linesOf(VERSION_1)[0]}\n`);
+    await restart();
+    expect([99, 100].map((number) => readFileSync(kept(number), "utf8"))).to.deep.equal(["mine", text]);
+    expect([existsSync(kept(101)), (await readOne(file)).mode]).to.deep.equal([false, "real"]);
   });
 
   for (const mode of ["sim", "run", "node"]) {
@@ -110,7 +124,8 @@ describe("--trace", () => {
     const outcome = await search(file, "--faults", "crash,disconnect");
     expectFailure(outcome, 1, /Its trace is in/);
     const [fault] = only(await readOne(file), "fault");
-    expect(outcome.stderr).to.include(fault.text);
+    const [failure] = only(await readOne(file), "failure");
+    expect(outcome.stderr).to.include(fault.text).and.include(failure.text.split("\n")[0]);
   });
 
   it("marks a run as cut short when one of its processes is killed", async () => {

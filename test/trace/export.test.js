@@ -29,8 +29,9 @@ describe("exports", () => {
   });
 
   it("draws calls, lost messages, logs and faults in Mermaid", () => {
-    expect(toMermaid(trace).text.split("\n").slice(0, 8)).to.deep.equal([
+    expect(toMermaid(trace).text.split("\n").slice(0, 9)).to.deep.equal([
       "sequenceDiagram",
+      "  title run failed (PROCESS_FAILED)#58; client@beta failed",
       "  participant p1 as server@alpha",
       "  participant p2 as client@beta",
       "  p2->>p1: echo 1",
@@ -39,6 +40,14 @@ describe("exports", () => {
       "  Note over p1: fault#58; alpha crashes",
       "  Note over p1: killed",
     ]);
+  });
+
+  it("says why the run failed", () => {
+    const verdict = "run failed (PROCESS_FAILED): client@beta failed";
+    const { traceEvents } = JSON.parse(textOf(toChrome(trace)));
+    expect(traceEvents.find(({ cat }) => cat === "failure")).to.include({ name: verdict, s: "g", ts: 3e6 });
+    expect(textOf(toPaje(trace))).to.include(` 3.000000000 X 0 "${verdict}"\n`);
+    expect(toMermaid(trace).text).to.include(`Note over p1: ${verdict.replace(":", "#58;")}\n`);
   });
 
   it("cuts a long diagram to what Mermaid draws, and says where it goes on", () => {

@@ -11,9 +11,15 @@ describe("the trace format", () => {
   const withLine = (number, line) => fileWith(`${lines.with(number - 1, line).join("\n")}\n`);
 
   it("opens a file of version 1, with every kind of event", async () => {
-    const { events, ...rest } = await readOne(VERSION_1);
+    const { events, loads, ...rest } = await readOne(VERSION_1);
     expect(rest).to.deep.equal({ name: "version-1.trace", mode: "sim", complete: true });
-    expect(events).to.deep.equal(lines.map((line) => JSON.parse(line)).filter((line) => "t" in line));
+    expect(events).to.deep.equal(
+      lines.map((line) => JSON.parse(line)).filter((line) => "t" in line && line.e !== "load"),
+    );
+    expect(loads.map(({ kind, resource, times, values }) => [kind, resource, [...times], [...values]])).to.deep.equal([
+      ["link", "wan", [0.5, 1.5], [0.25, 0]],
+      ["cpu", "beta", [0.5], [1]],
+    ]);
     expect(new Set(events.map(({ e }) => e)).size).to.equal(12);
   });
 
@@ -23,21 +29,18 @@ describe("the trace format", () => {
       const kept = text.slice(0, length);
       const { events, complete } = await readOne(fileWith(kept));
       const whole = lines.filter((_, index) => lines.slice(0, index + 1).join("\n").length <= length);
-      expect(events).to.have.length(whole.filter((line) => line.startsWith('{"t"')).length);
+      expect(events).to.have.length(whole.filter((line) => line.startsWith('{"t"') && !line.includes('"load"')).length);
       expect(complete).to.equal(kept.trimEnd().endsWith('{"e":"close"}'));
     }
   });
 
   it("skips a kind of event that it does not know, and takes CRLF", async () => {
-    expect((await readOne(withLine(6, '{"t":1,"e":"constructor"}'))).events).to.have.length(14);
+    expect((await readOne(withLine(7, '{"t":1,"e":"constructor"}'))).events).to.have.length(15);
     expect(await readOne(fileWith(lines.join("\r\n")))).to.include({ complete: true });
   });
 
-  it("reads a repeated line with its own time, and checks that time", async () => {
-    const again = (time) => withLine(13, lines[5].replace("0.5", time));
-    const loads = (await readOne(again("1e-7"))).events.filter(({ e }) => e === "load");
-    expect(loads).to.deep.equal([1e-7, 0.5].map((t) => ({ ...JSON.parse(lines[5]), t })));
-    for (const time of ["", "x", "1e999"]) expect((await failureOf(readOne(again(time)))).message).to.include(":13: ");
+  it("opens the rest once a resource's line is deleted", async () => {
+    expect((await readOne(withLine(5, ""))).loads.map(({ resource }) => resource)).to.deep.equal(["beta"]);
   });
 
   const refusals = {
@@ -49,7 +52,10 @@ describe("the trace format", () => {
     "a line that is not JSON": [() => withLine(4, lines[3].slice(0, 20)), /:4: this line is damaged/],
     "a null": [() => withLine(4, "null"), /:4: this line is damaged/],
     "a wrong field": [() => withLine(4, lines[3].replace("14", '"14"')), /:4: .*"bytes" of this "send"/],
-    "a time out of range": [() => withLine(7, lines[6].replace("1,", "1e999,")), /:7: .*"t" of this "arrive"/],
+    "a time out of range": [() => withLine(9, lines[8].replace("1,", "1e999,")), /:9: .*"t" of this "arrive"/],
+    "half a share": [() => withLine(8, lines[7].replace(",1]", "]")), /:8: .*"shares" of this "load"/],
+    "loads out of order": [() => withLine(8, lines[7].replace("0.5", "9")), /:17: .*earlier than the load before/],
+    "a resource named twice": [() => withLine(6, lines[4]), /:6: .*named before/],
     "a line too long": [() => withLine(5, " ".repeat(2 ** 18 + 1)), /:5: .*more than 262144 characters/],
     "two traces in one file": [() => withLine(12, lines[0]), /:12: a second trace/],
     "a missing file": [() => fileWith(), /cannot read the trace: no such file/],

@@ -63,6 +63,45 @@ describe("a traced simulation", () => {
     expect(process.listenerCount("exit")).to.equal(listeners);
   });
 
+  it("names the process that a fault strikes alone", async () => {
+    const file = fileWith();
+    const sim = new Simulation({ trace: file });
+    const [, second] = [1, 2].map(() => sim.spawn("a", (node) => node.sleep(3), { role: "idle" }));
+    sim.at(1, () => sim.pause(second));
+    sim.at(2, () => sim.resume("a"));
+    await sim.run();
+    expect(only(await readOne(file), "fault").map(({ process }) => process)).to.deep.equal(["idle@a#2", undefined]);
+  });
+
+  it("leaves out states that take no time, but not handlers", async () => {
+    const file = fileWith();
+    const sim = new Simulation({ trace: file });
+    sim.spawn("a", async (node) => {
+      node.every(2, () => undefined);
+      await node.sleep(1);
+      await node.serve();
+    });
+    await sim.run({ until: 3 });
+    const states = only(await readOne(file), "state").map(({ t, state }) => `${t} ${state}`);
+    expect(states).to.deep.equal(["0 waiting", "1 waiting", "2 handling", "2 waiting"]);
+  });
+
+  for (const [code, options, arrange] of [
+    ["DEADLOCK", {}, (sim) => sim.spawn("b", (node) => node.receive(Note))],
+    ["INVARIANT_VIOLATED", {}, (sim) => sim.invariant("early", () => sim.now < 1)],
+    ["RUN_LIMIT", { maxEvents: 1 }, () => undefined],
+    ["PROCESS_FAILED", {}, (sim) => sim.at(1, () => expect.fail("no"))],
+  ]) {
+    it(`says why it failed with ${code}`, async () => {
+      const file = fileWith();
+      const sim = new Simulation({ ...options, trace: file });
+      sim.spawn("a", (node) => node.sleep(2));
+      arrange(sim);
+      const { message: text } = await failureOf(sim.run());
+      expect(only(await readOne(file), "failure")).to.deep.equal([{ t: sim.now, e: "failure", code, text }]);
+    });
+  }
+
   it("closes the file when the run fails, and shortens a huge line", async () => {
     const file = fileWith();
     const sim = new Simulation({ trace: file });
@@ -79,8 +118,11 @@ describe("a traced simulation", () => {
 });
 
 describe("load in a trace", () => {
-  const loadsOf = (trace, name) =>
-    only(trace, "load").flatMap(({ resource, t, value }) => (resource === name ? [[Number(t.toFixed(6)), value]] : []));
+  function stepsOf({ loads }, name) {
+    const { times, values } = loads.find(({ resource }) => resource === name);
+    return Array.from(times, (t, index) => ({ t, value: values[index] }));
+  }
+  const loadsOf = (trace, name) => stepsOf(trace, name).map(({ t, value }) => [Number(t.toFixed(6)), value]);
 
   it("is the share of a host's cores in use, told only when it changes", async () => {
     const builder = new PlatformBuilder();
@@ -91,7 +133,7 @@ describe("load in a trace", () => {
     sim.spawn("a", (node) => node.compute(1e9), { startTime: 5, killTime: 6 });
     await sim.run();
     const trace = await readOne(file);
-    expect(only(trace, "load")[0]).to.include({ kind: "cpu" });
+    expect(trace.loads[0]).to.include({ kind: "cpu" });
     expect(loadsOf(trace, "a").join(" ")).to.equal("0,1 1.5,0.5 3.5,0 5,0.5 6,0");
   });
 
@@ -99,7 +141,7 @@ describe("load in a trace", () => {
     const file = fileWith();
     await gossip({ trace: file, config: { "network/model": "CM02", "network/crosstraffic": false } });
     const trace = await readOne(file);
-    const steps = only(trace, "load").filter(({ resource }) => resource === "a_link_UP");
+    const steps = stepsOf(trace, "a_link_UP");
     const busySeconds = steps
       .slice(1)
       .reduce((sum, { t }, index) => sum + (t - steps[index].t) * steps[index].value, 0);
@@ -144,6 +186,18 @@ describe("the trace option", () => {
   });
 
   for (const search of [check, explore]) {
+    it(`of ${search.name} records a scenario's assertion, and when it failed`, async () => {
+      const file = fileWith();
+      async function scenario(sim) {
+        sim.spawn("a", (node) => node.sleep(9));
+        await sim.run({ until: 5 });
+        expect.fail("no leader");
+      }
+      await failureOf(search(scenario, { trace: file }));
+      const failure = { t: 5, e: "failure", code: "AssertionError", text: "no leader" };
+      expect(only(await readOne(file), "failure")).to.deep.equal([failure]);
+    });
+
     it(`of ${search.name} saves a failure as saveTrace does, and nothing otherwise`, async () => {
       const { scenario } = bugs["a lost update"];
       const [saved, again] = [fileWith(), fileWith()];

@@ -42,6 +42,7 @@ describe("pj_dump", () => {
       "Link, 0, Message, 1.000000, 1.000000, 0.000000, echo reply, server@alpha, (never arrived), 2",
     ]);
     expect(found("Event")).to.include("Event, 0, Fault, 1.500000, fault: alpha crashes");
+    expect(found("Event")).to.include("Event, 0, Failure, 3.000000, run failed (PROCESS_FAILED): client@beta failed");
   });
 
   it("reads hostile text as text", async () => {

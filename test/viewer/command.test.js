@@ -2,7 +2,7 @@ import { copyFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
 import { expectFailure, gras, logOf, useFolders } from "../cli/gras.js";
-import { runsIn } from "./traces.js";
+import { columnOf, runsIn } from "./traces.js";
 
 describe("gras view", () => {
   const folderWith = useFolders();
@@ -17,17 +17,17 @@ describe("gras view", () => {
   it("writes the page beside the trace", async () => {
     const page = join(folder, "ring.html");
     expect(await gras("view", trace)).to.include({ code: 0, stdout: `Wrote ${page}. Open it in a browser.\n` });
-    const [run] = runsIn(readFileSync(page, "utf8"));
+    const [run] = await runsIn(readFileSync(page, "utf8"));
     expect(run).to.include({ mode: "sim", complete: true });
     expect(run.lanes).to.have.length(5);
-    expect(run.messages.fate).to.deep.equal(Array(15).fill("arrived"));
+    expect(columnOf(run.messages, "fate")).to.deep.equal(Array(15).fill("arrived"));
   });
 
   it("writes two runs to standard output", async () => {
     const real = join(folder, "real.trace");
     await logOf("run", "examples/ping", "--trace", real);
     const { stdout } = await gras("view", trace, real, "--output", "-");
-    expect(runsIn(stdout).map(({ mode }) => mode)).to.deep.equal(["sim", "real"]);
+    expect((await runsIn(stdout)).map(({ mode }) => mode)).to.deep.equal(["sim", "real"]);
   });
 
   it("never overwrites a trace", async () => {

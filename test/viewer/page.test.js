@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
 import { expect } from "chai";
 import { renderPage } from "#trace";
-import { HOSTILE, STORY, arrive, end, log, runsIn, send, start, traceOf } from "./traces.js";
+import { HOSTILE, LOADS, STORY, arrive, columnOf, end, log, runsIn, send, start, traceOf } from "./traces.js";
 
-const dataOf = async (events) => runsIn(await renderPage([traceOf(events)]))[0];
+const dataOf = async (events, more) => (await runsIn(await renderPage([traceOf(events, more)])))[0];
 
 describe("the viewer's page", () => {
   it("allows its own script and style, and nothing else", async () => {
@@ -28,21 +28,22 @@ describe("the viewer's page", () => {
 
   it("keeps the trace's text out of its markup", async () => {
     const html = await renderPage([traceOf([start(0, HOSTILE), log(1, HOSTILE, HOSTILE)], { name: HOSTILE })]);
-    expect(html.match(/<\/script>/g)).to.have.length(2);
+    expect(html.match(/<\/script>/g)).to.have.length(1);
     expect(html).not.to.match(/<!--|<img/);
-    const [{ name, lanes, marks }] = runsIn(html);
-    expect([name, lanes[0].name, marks.text[1]]).to.deep.equal([HOSTILE, HOSTILE, HOSTILE]);
+    const [{ name, lanes, marks }] = await runsIn(html);
+    expect([name, lanes[0].name, marks[1].text]).to.deep.equal([HOSTILE, HOSTILE, HOSTILE]);
   });
 
   it("joins the ends of a message, and a call to its reply", async () => {
     const { messages } = await dataOf(STORY);
-    expect(messages).to.deep.include({ from: [0, 1, 0], to: [1, 0, 2], sent: [1, 4, 6], until: [2, 5, 7] });
-    expect(messages.partner).to.deep.equal([1, 0, null]);
+    const expected = { from: [0, 1, 0], to: [1, 0, 2], sent: [1, 4, 6], until: [2, 5, 7] };
+    for (const [field, column] of Object.entries(expected)) expect(columnOf(messages, field)).to.deep.equal(column);
+    expect(columnOf(messages, "partner")).to.deep.equal([1, 0, null]);
   });
 
   it("draws a message to the process that got it, of several with one name", async () => {
     const events = [start(0, "a@h"), start(0, "a@h#2"), send(1, "a@h", "1", "a@h"), arrive(2, "a@h#2", "1")];
-    expect((await dataOf(events)).messages.to).to.deep.equal([1]);
+    expect((await dataOf(events)).messages[0].to).to.equal(1);
   });
 
   const lost = { t: 2, p: "a@h", e: "lost", peer: "b@h", reason: "silence" };
@@ -56,18 +57,18 @@ describe("the viewer's page", () => {
   ]) {
     it(`counts a message as ${fate} when ${when}`, async () => {
       const before = [start(0, "a@h"), start(0, "b@h"), send(1, "a@h", "1", "b@h"), start(9, "c@h")];
-      expect((await dataOf([...before, ...events])).messages.fate).to.deep.equal([fate]);
+      expect((await dataOf([...before, ...events])).messages[0].fate).to.equal(fate);
     });
   }
 
   it("does not count as lost what went to a process outside the trace", async () => {
     const { messages, lanes } = await dataOf([start(0, "a@h"), send(1, "a@h", "1", "b@h"), lost, end(3, "a@h")]);
-    expect(messages.fate).to.deep.equal(["untraced"]);
-    expect(lanes[1]).to.deep.include({ name: "b@h", gaps: [] });
+    expect(columnOf(messages, "fate")).to.deep.equal(["untraced"]);
+    expect(lanes[1]).to.deep.include({ name: "b@h", times: new Float64Array() });
   });
 
   it("warns of a lost connection, unless the peer had returned", async () => {
-    const kindAfter = async (how) => (await dataOf([start(0, "b@h"), end(1, "b@h", how), lost])).marks.kind.at(-1);
+    const kindAfter = async (how) => (await dataOf([start(0, "b@h"), end(1, "b@h", how), lost])).marks.at(-1).kind;
     expect([await kindAfter("done"), await kindAfter("killed")]).to.deep.equal(["closed", "lost"]);
   });
 
@@ -81,25 +82,51 @@ describe("the viewer's page", () => {
       text,
     }));
     const { faults } = await dataOf([...events, start(9, "a@h")]);
-    expect(faults.filter(({ isRepair }) => !isRepair).map(({ until }) => until)).to.deep.equal([5, 9, 6, 7]);
+    expect(faults.filter(({ nature }) => nature === "fault").map(({ until }) => until)).to.deep.equal([5, 9, 6, 7]);
+  });
+
+  it("ends a pause for each process apart", async () => {
+    const fault = (t, kind, process) => ({ t, e: "fault", kind, hosts: ["h"], process, text: kind });
+    const events = [fault(1, "pause", "a@h"), fault(2, "resume", "b@h"), fault(3, "resume", "a@h"), fault(4, "pause")];
+    const later = [fault(5, "resume", "b@h"), end(6, "a@h", "killed"), fault(7, "resume")];
+    const { faults } = await dataOf([start(0, "a@h"), start(0, "b@h"), ...events, ...later]);
+    expect([faults[0].until, faults[3].until, faults[3].freed]).to.deep.equal([3, 7, { 0: 6, 1: 5 }]);
+  });
+
+  it("keeps times and sizes of any magnitude, and loads", async () => {
+    const [sent, until, taken, bytes] = [-1e-9, 63e-9, 8e6 + 0.5, 2 ** 50 + 1];
+    const events = [
+      send(sent, "a@h", "1", "a@h", { bytes }),
+      arrive(until, "a@h", "1"),
+      { t: taken, p: "a@h", e: "take", id: "1" },
+    ];
+    const { messages, loads } = await dataOf(events, { loads: LOADS });
+    expect(messages[0]).to.include({ sent, until, taken, bytes });
+    expect([...loads[0].times, ...loads[0].values]).to.deep.equal([2, 4, 1, 0]);
+  });
+
+  it("ends a trace that is cut short at its cut, and not at its failure", async () => {
+    const failure = { t: 99, e: "failure", code: "RUN_LIMIT", text: "Still running" };
+    const run = await dataOf([...STORY, failure], { complete: false });
+    expect([run.end, run.faults.at(-1).t]).to.deep.equal([10, 99]);
   });
 
   it("shortens a very long log line", async () => {
     const { marks } = await dataOf([log(0, "a@h", "x".repeat(1e6))]);
-    expect(marks.text).to.deep.equal([`${"x".repeat(3999)}…`]);
+    expect(columnOf(marks, "text")).to.deep.equal([`${"x".repeat(3999)}…`]);
   });
 
   it("leaves out states that took no time, but not handlers", async () => {
     const state = (t, name) => ({ t, p: "a@h", e: "state", state: name });
     const events = [start(0, "a@h"), state(0, "waiting"), state(1.5, "handling"), state(1.5, "running"), end(2, "a@h")];
     const { lanes, activities } = await dataOf(events);
-    expect(lanes[0].doing.map((index) => activities[index].state)).to.deep.equal([
+    expect(Array.from(lanes[0].doing, (index) => activities[index].state)).to.deep.equal([
       "waiting",
       "handling",
       "running",
       "off",
     ]);
-    expect(lanes[0].gaps).to.deep.equal([0, 1.5e9, 0, 0.5e9]);
+    expect([...lanes[0].times]).to.deep.equal([0, 1.5, 1.5, 2]);
   });
 
   it("refuses too many runs", async () => {

@@ -1,4 +1,4 @@
-import { gunzipSync } from "node:zlib";
+import { unpack } from "../../packages/trace/dist/viewer/unpack.js";
 
 export const HOSTILE = `</script><script>window.broken=1</script><!-- <img src=x onerror="window.broken=1"> '$&'\nnext`;
 
@@ -12,7 +12,14 @@ export function send(t, p, id, to, more) {
 }
 
 export function traceOf(events, more) {
-  return { name: "test.trace", mode: "sim", complete: true, events: events.toSorted((a, b) => a.t - b.t), ...more };
+  return {
+    name: "test.trace",
+    mode: "sim",
+    complete: true,
+    loads: [],
+    events: events.toSorted((a, b) => a.t - b.t),
+    ...more,
+  };
 }
 
 /** Ten seconds with one of everything. */
@@ -20,12 +27,9 @@ export const STORY = [
   start(0, "client@a"),
   start(0, "server@b"),
   start(0, "backup@c"),
-  { t: 0, e: "load", kind: "cpu", resource: "b", value: 0 },
   send(1, "client@a", "1", "server@b", { kind: "call", type: "add", preview: "{ a: 1, b: 2 }" }),
   arrive(2, "server@b", "1"),
   { t: 2, p: "server@b", e: "state", state: "computing" },
-  { t: 2, e: "load", kind: "cpu", resource: "b", value: 1 },
-  { t: 4, e: "load", kind: "cpu", resource: "b", value: 0 },
   send(4, "server@b", "2", "client@a", { kind: "reply", type: "add", preview: "3", re: "1" }),
   { t: 4, p: "server@b", e: "state", state: "waiting", detail: "serve()" },
   arrive(5, "client@a", "2"),
@@ -37,6 +41,8 @@ export const STORY = [
   end(10, "client@a"),
   end(10, "server@b"),
 ];
+
+export const LOADS = [{ kind: "cpu", resource: "b", times: [2, 4], values: [1, 0] }];
 
 /** Message `n` goes from one process to the next at `n` ms. */
 export function ring(processes, messages) {
@@ -51,6 +57,8 @@ export function ring(processes, messages) {
 
 /** The data that a page holds of each run. */
 export function runsIn(html) {
-  const packed = [...html.matchAll(/<script type="application\/gzip">([^<]*)<\/script>/g)];
-  return packed.map(([, base64]) => JSON.parse(gunzipSync(Buffer.from(base64, "base64"))));
+  const packed = [...html.matchAll(/<template data-run="([^"]*)">/g)];
+  return Promise.all(packed.map(([, base64]) => unpack(base64)));
 }
+
+export const columnOf = (rows, field) => rows.map((row) => row[field]);

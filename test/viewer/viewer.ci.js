@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { settle, usePages } from "./browser.js";
-import { HOSTILE, STORY, arrive, log, ring, send, start, traceOf } from "./traces.js";
+import { HOSTILE, LOADS, STORY, arrive, log, ring, send, start, traceOf } from "./traces.js";
 
 const WHOLE = "0.0 s to 10.0 s";
 
@@ -51,10 +51,28 @@ describe("the viewer in Chromium", () => {
       "crash c",
     ]);
     expect(await page.isVisible(".cut")).to.equal(false);
+    expect(await page.isVisible(".failure")).to.equal(false);
+  });
+
+  it("says why a run failed, and goes there", async () => {
+    const failure = { t: 10, e: "failure", code: "DEADLOCK", text: HOSTILE };
+    const thrown = { t: 1, p: "a@h", e: "end", how: "failed", error: "boom" };
+    const page = await open([traceOf([...STORY, failure]), traceOf([start(0, "a@h"), thrown], { mode: "real" })]);
+    expect(await textsOf(page, ".failure:visible p")).to.deep.equal([HOSTILE, "a@h failed: boom"]);
+    await page.getByRole("button", { name: "Go there" }).first().click();
+    expect(await detailsOf(page)).to.include({ title: "Run failed: DEADLOCK", at: "10.000000 s" });
+  });
+
+  it("tints only the lane of a process that is paused alone", async () => {
+    const pause = { t: 5, e: "fault", kind: "pause", hosts: ["h"], process: "b@h", text: "pause b@h" };
+    const page = await open([traceOf([start(0, "a@h"), start(0, "b@h"), pause, start(10, "c@i")])]);
+    const colour = async (t, row) => colourAt(page, await placeOf(page, t, row));
+    expect(await colour(7.5, 0)).to.equal(await colour(2.5, 0));
+    expect(await colour(7.5, 1)).not.to.equal(await colour(2.5, 1));
   });
 
   it("shows the details of an arrow, a state, a fault, a process and a load on a click", async () => {
-    const page = await open([traceOf(STORY)]);
+    const page = await open([traceOf(STORY, { loads: LOADS })]);
     const click = async (...place) => {
       await page.mouse.click(...(await placeOf(page, ...place)));
       return detailsOf(page);
@@ -104,7 +122,7 @@ describe("the viewer in Chromium", () => {
   });
 
   it("reaches the timeline and the log with Tab, and shows where the focus is", async () => {
-    const page = await open([traceOf(STORY)]);
+    const page = await open([traceOf(STORY, { loads: LOADS })]);
     const reached = [];
     for (let tab = 0; tab < 13; tab++) {
       await press(page, "Tab");
@@ -162,7 +180,7 @@ describe("the viewer in Chromium", () => {
     for (const place of ["h1", "#types button", "[aria-selected=true] .what"]) {
       expect(await textOf(page, place)).to.equal(HOSTILE.replace("\n", "␊"));
     }
-    expect([await page.locator("img").count(), await page.locator("script").count()]).to.deep.equal([0, 2]);
+    expect([await page.locator("img").count(), await page.locator("script").count()]).to.deep.equal([0, 1]);
     expect(await page.evaluate(() => globalThis.broken)).to.equal(undefined);
   });
 

@@ -1,3 +1,5 @@
+import { GrasError, messageOf } from "./errors.js";
+
 /** What a process is doing. When several hold, the one listed first counts. */
 export type ProcessState = "computing" | "handling" | "waiting" | "running";
 
@@ -37,12 +39,26 @@ export type ProcessFact =
 
 /** Something that happened in a simulated world. */
 export type WorldEvent = { readonly t: number } & (
-  | { readonly e: "fault"; readonly kind: string; readonly hosts: readonly string[]; readonly text: string }
+  | {
+      readonly e: "fault";
+      readonly kind: string;
+      readonly hosts: readonly string[];
+      /** Only if it strikes this one process, and not the whole host. */
+      readonly process?: string;
+      readonly text: string;
+    }
+  /** Why the run failed. `code` is a GrasError's code, or another error's name. */
+  | { readonly e: "failure"; readonly code: string; readonly text: string }
   /** From now on, this share (0 to 1) of a link or of a host's CPU is in use. */
   | { readonly e: "load"; readonly kind: "link" | "cpu"; readonly resource: string; readonly value: number }
 );
 
 export type TraceEvent = ProcessEvent | WorldEvent;
+
+export function failureEvent(t: number, error: unknown): WorldEvent {
+  const code = error instanceof GrasError ? error.code : error instanceof Error ? error.name : "Error";
+  return { t, e: "failure", code, text: messageOf(error) };
+}
 
 export function processName(role: string, host: string, ordinal = 0): string {
   return ordinal === 0 ? `${role}@${host}` : `${role}@${host}#${ordinal + 1}`;

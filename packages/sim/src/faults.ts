@@ -159,7 +159,7 @@ export class Faults {
     }
     if (!(target instanceof Process) || target.world !== world)
       throw invalid(kind, "a process of this simulation", target);
-    world.recordFault(kind, [target.host], `${kind} ${target.label}`);
+    world.recordFault(kind, [target.host], `${kind} ${target.label}`, target.label);
     return [target as Process];
   }
 

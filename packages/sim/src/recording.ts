@@ -1,3 +1,4 @@
+import { failureEvent } from "#core";
 import { TraceWriter } from "#trace/writer";
 import type { World } from "./world.js";
 
@@ -29,6 +30,9 @@ export class Recording {
     let failure;
     try {
       await run();
+    } catch (error) {
+      this.#writer.write(failureEvent(kernel.now, error));
+      throw error;
     } finally {
       clearInterval(flusher);
       kernel.engine.meter?.reportIdle(kernel.now);

@@ -122,7 +122,7 @@ export class World {
     this.kernel.engine.meter = new Meter((t, kind, resource, value) => trace({ t, e: "load", kind, resource, value }));
   }
 
-  recordFault(kind: string, hosts: readonly string[], text: string): void {
-    this.trace?.({ t: this.kernel.now, e: "fault", kind, hosts, text });
+  recordFault(kind: string, hosts: readonly string[], text: string, process?: string): void {
+    this.trace?.({ t: this.kernel.now, e: "fault", kind, hosts, process, text });
   }
 }

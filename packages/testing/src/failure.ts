@@ -1,4 +1,4 @@
-import { type ErrorCode, GrasError, type TraceEvent, messageOf } from "#core";
+import { type ErrorCode, GrasError, type TraceEvent, failureEvent, messageOf } from "#core";
 import { saveTrace } from "#trace/writer";
 import { formatTimeline } from "./timeline.js";
 
@@ -7,6 +7,8 @@ export interface Finding {
   readonly runs: number;
   readonly cause: unknown;
   readonly events: readonly TraceEvent[];
+  /** The default is the time of the last event. */
+  readonly failedAt?: number;
   /** The events end before the failure. */
   readonly cutShort?: boolean;
   readonly faults?: readonly string[];
@@ -54,7 +56,7 @@ export class CheckFailure extends GrasError {
     // Not enumerable, or a test runner would print them a second time.
     Object.defineProperties(this, {
       timeline: { value: timeline },
-      events: { value: events },
+      events: { value: [...events, failureEvent(finding.failedAt ?? events.at(-1)?.t ?? 0, cause)] },
       cutShort: { value: cutShort },
     });
   }

@@ -45,7 +45,7 @@ function toLines(events: readonly TraceEvent[]): Line[] {
   for (const event of events) {
     if (event.e === "send") sent.set(event.id, event);
     if (event.e === "fault") lines.push({ t: event.t, who: FAULT, text: event.text });
-    if (event.e === "fault" || event.e === "load") continue;
+    if (!("p" in event)) continue;
     const text = tell(event, "id" in event ? sent.get(event.id) : undefined);
     if (text !== undefined) lines.push({ t: event.t, who: event.p, text });
   }

@@ -1,3 +1,5 @@
+import type { Event, Load } from "./trace.js";
+
 export const FORMAT = "gras-trace";
 export const VERSION = 1;
 
@@ -10,6 +12,18 @@ export const RESUME = '{"e":"resume"}';
 
 export const MAX_LINE_LENGTH = 2 ** 18;
 export const MAX_EVENTS = 10_000_000;
+
+export type Line =
+  | Event
+  /** Gives a link or a CPU the number that `load` lines know it by. */
+  | { readonly e: "resource"; readonly id: number; readonly kind: Load["kind"]; readonly name: string }
+  /** Each resource's number is followed by its new share. */
+  | { readonly t: number; readonly e: "load"; readonly shares: readonly number[] };
+
+/** How much a line counts towards `MAX_EVENTS`. */
+export function eventsIn(line: Line): number {
+  return line.e === "load" ? line.shares.length / 2 : 1;
+}
 
 export interface Header {
   readonly mode: "sim" | "real";

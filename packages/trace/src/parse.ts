@@ -1,15 +1,19 @@
 import { createReadStream } from "node:fs";
-import { GrasError, type TraceEvent } from "#core";
+import { GrasError } from "#core";
+import { Column } from "./column.js";
 import { fileError } from "./file-error.js";
-import { FORMAT, type Header, MAX_EVENTS, MAX_LINE_LENGTH, VERSION } from "./format.js";
-import { Repeats } from "./repeats.js";
-import { isKnown, isRecord, wrongField } from "./schema.js";
+import { FORMAT, type Header, type Line, eventsIn, MAX_EVENTS, MAX_LINE_LENGTH, VERSION } from "./format.js";
+import { isRecord, SCHEMA } from "./schema.js";
+import type { Event, Load } from "./trace.js";
 
 /** What one file says, in the order that it says it. */
 export interface TraceFile extends Header {
   readonly file: string;
   readonly complete: boolean;
-  readonly events: TraceEvent[];
+  readonly events: Event[];
+  readonly loads: readonly Load[];
+  /** How much it counts towards `MAX_EVENTS`. */
+  readonly size: number;
 }
 
 const NO_TRACE = "this is not a trace. Record one with --trace FILE.";
@@ -28,8 +32,10 @@ export async function parseFile(file: string, room: number): Promise<TraceFile> 
 }
 
 class Parser {
-  readonly #events: TraceEvent[] = [];
-  readonly #repeats = new Repeats();
+  readonly #events: Event[] = [];
+  readonly #loads = new Map<number, Pick<Load, "kind" | "resource"> & { times: Column; values: Column }>();
+  #loadTime = -Infinity;
+  #size = 0;
   #header: Header | undefined = undefined;
   #closed = false;
   #lineNumber = 1;
@@ -54,30 +60,48 @@ class Parser {
     if (parseRecord(this.#rest)) this.#take(this.#rest);
     else if (this.#rest.trim() !== "") this.#closed = false;
     if (!this.#header) throw this.#fault(NO_TRACE);
-    return { ...this.#header, file: this.file, complete: this.#closed, events: this.#events };
+    const loads = [...this.#loads.values()]
+      .map(({ times, values, ...load }) => ({ ...load, times: times.numbers, values: values.numbers }))
+      .filter(({ times }) => times.length > 0);
+    return { ...this.#header, file: this.file, complete: this.#closed, events: this.#events, loads, size: this.#size };
   }
 
   #take(line: string): void {
     this.#checkLength(line);
-    const repeat = this.#repeats.recall(line);
-    if (repeat) return this.#add(repeat);
     const record = parseRecord(line);
     if (!this.#header) return this.#takeHeader(record);
-    if (line.trim() === "") return;
-    if (record?.format === FORMAT) throw this.#fault("a second trace starts here. Give each as a file of its own.");
-    if (typeof record?.e !== "string") throw this.#damage("it is not an event in JSON");
+    if (typeof record?.e !== "string") {
+      if (line.trim() === "") return;
+      if (record?.format === FORMAT) throw this.#fault("a second trace starts here. Give each as a file of its own.");
+      throw this.#damage("it is not an event in JSON");
+    }
     this.#closed = record.e === "close";
-    if (!isKnown(record)) return;
+    const wrongField = SCHEMA.get(record.e);
+    if (!wrongField) return;
     const field = wrongField(record);
     if (field !== undefined) throw this.#damage(`"${field}" of this "${record.e}" event is missing or wrong`);
-    this.#repeats.remember(line, record as TraceEvent);
-    this.#add(record as TraceEvent);
+    this.#add(record as Line);
   }
 
-  #add(event: TraceEvent): void {
-    this.#closed = false;
-    if (this.#events.push(event) > this.room) {
+  #add(line: Line): void {
+    this.#size += eventsIn(line);
+    if (this.#size > this.room) {
       throw this.#fault(`more than ${MAX_EVENTS} events in all. Give fewer files, or the first lines of each.`);
+    }
+    if (line.e === "load") this.#addShares(line.t, line.shares);
+    else if (line.e !== "resource") this.#events.push(line);
+    else if (this.#loads.has(line.id)) throw this.#damage(`resource ${line.id} has been named before`);
+    else this.#loads.set(line.id, { kind: line.kind, resource: line.name, times: new Column(), values: new Column() });
+  }
+
+  /** A resource with no name is skipped, so that deleting its damaged line does open the rest. */
+  #addShares(t: number, shares: readonly number[]): void {
+    if (t < this.#loadTime) throw this.#damage("it is earlier than the load before it");
+    this.#loadTime = t;
+    for (let index = 0; index < shares.length; index += 2) {
+      const load = this.#loads.get(shares[index] as number);
+      load?.times.push(t);
+      load?.values.push(shares[index + 1] as number);
     }
   }
 

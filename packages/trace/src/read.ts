@@ -13,7 +13,7 @@ export async function readTraces(files: readonly string[]): Promise<Trace[]> {
   let room = MAX_EVENTS;
   for (const file of files) {
     const next = await parseFile(file, room);
-    room -= next.events.length;
+    room -= next.size;
     parsed.push(next);
   }
   return groupRuns(parsed).map((run) => ({
@@ -21,6 +21,7 @@ export async function readTraces(files: readonly string[]): Promise<Trace[]> {
     mode: run[0].mode,
     complete: run.every(({ complete }) => complete),
     events: run[0].mode === "real" ? merge(run) : run[0].events.sort((a, b) => a.t - b.t),
+    loads: run[0].loads,
   }));
 }
 

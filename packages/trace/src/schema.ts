@@ -1,57 +1,64 @@
-import type { TraceEvent } from "#core";
+import type { Line } from "./format.js";
 
-type Test = (value: unknown) => boolean;
+type Fields = Record<string, unknown>;
 
-const text: Test = (value) => typeof value === "string";
-const amount: Test = (value) => Number.isFinite(value) && (value as number) >= 0;
-const texts: Test = (value) => Array.isArray(value) && value.every(text);
-const optional =
-  (test: Test): Test =>
-  (value) =>
-    value === undefined || test(value);
-const oneOf =
-  (...words: unknown[]): Test =>
-  (value) =>
-    words.includes(value);
+const STATES = new Set<unknown>(["computing", "handling", "waiting", "running"]);
+const KINDS = new Set<unknown>(["send", "deliver", "call", "reply", "failure"]);
+const ENDINGS = new Set<unknown>(["done", "failed", "killed"]);
 
-export function isRecord(value: unknown): value is Record<string, unknown> {
+const isText = (value: unknown): boolean => typeof value === "string";
+const isAmount = (value: unknown): boolean => typeof value === "number" && value >= 0 && value < Infinity;
+
+export function isRecord(value: unknown): value is Fields {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-const FIELDS: Record<TraceEvent["e"], Record<string, Test>> = {
-  start: { p: text, host: text, role: text },
-  end: { p: text, how: oneOf("done", "failed", "killed"), error: optional(text) },
-  state: { p: text, state: oneOf("computing", "handling", "waiting", "running"), detail: optional(text) },
-  send: {
-    p: text,
-    id: text,
-    kind: oneOf("send", "deliver", "call", "reply", "failure"),
-    type: text,
-    to: text,
-    bytes: amount,
-    preview: text,
-    digest: optional(amount),
-    re: optional(text),
-  },
-  arrive: { p: text, id: text },
-  take: { p: text, id: text },
-  timer: { p: text },
-  timeout: { p: text, call: text },
-  lost: { p: text, peer: text, reason: text },
-  log: { p: text, level: amount, msg: text, fields: optional(isRecord) },
-  fault: { kind: text, hosts: texts, text },
-  load: { kind: oneOf("link", "cpu"), resource: text, value: amount },
+/** Each gives its field's name if the value is wrong. */
+const must = (name: string, holds: boolean): string | undefined => (holds ? undefined : name);
+const text = (name: string, value: unknown): string | undefined => must(name, isText(value));
+const maybeText = (name: string, value: unknown): string | undefined =>
+  must(name, value === undefined || isText(value));
+const time = ({ t }: Fields): string | undefined => must("t", Number.isFinite(t));
+const inProcess = (line: Fields): string | undefined => time(line) ?? text("p", line.p);
+
+/** These run millions of times, and are several times as fast as a loop over a table of fields. */
+const CHECKS: Record<Line["e"], (line: Fields) => string | undefined> = {
+  start: (line) => inProcess(line) ?? text("host", line.host) ?? text("role", line.role),
+  end: (line) => inProcess(line) ?? must("how", ENDINGS.has(line.how)) ?? maybeText("error", line.error),
+  state: (line) => inProcess(line) ?? must("state", STATES.has(line.state)) ?? maybeText("detail", line.detail),
+  send: (line) =>
+    inProcess(line) ??
+    text("id", line.id) ??
+    must("kind", KINDS.has(line.kind)) ??
+    text("type", line.type) ??
+    text("to", line.to) ??
+    must("bytes", isAmount(line.bytes)) ??
+    text("preview", line.preview) ??
+    must("digest", line.digest === undefined || isAmount(line.digest)) ??
+    maybeText("re", line.re),
+  arrive: (line) => inProcess(line) ?? text("id", line.id),
+  take: (line) => inProcess(line) ?? text("id", line.id),
+  timer: inProcess,
+  timeout: (line) => inProcess(line) ?? text("call", line.call),
+  lost: (line) => inProcess(line) ?? text("peer", line.peer) ?? text("reason", line.reason),
+  log: (line) =>
+    inProcess(line) ??
+    must("level", isAmount(line.level)) ??
+    text("msg", line.msg) ??
+    must("fields", line.fields === undefined || isRecord(line.fields)),
+  fault: (line) =>
+    time(line) ??
+    text("kind", line.kind) ??
+    must("hosts", Array.isArray(line.hosts) && line.hosts.every(isText)) ??
+    maybeText("process", line.process) ??
+    text("text", line.text),
+  failure: (line) => time(line) ?? text("code", line.code) ?? text("text", line.text),
+  resource: ({ id, kind, name }) =>
+    must("id", isAmount(id)) ?? must("kind", kind === "link" || kind === "cpu") ?? text("name", name),
+  load: (line) =>
+    time(line) ??
+    must("shares", Array.isArray(line.shares) && line.shares.length % 2 === 0 && line.shares.every(isAmount)),
 };
 
-const RULES = new Map<unknown, [string, Test][]>(
-  Object.entries(FIELDS).map(([e, fields]) => [e, Object.entries({ t: Number.isFinite, ...fields })]),
-);
-
-/** A later release may add kinds of event within a version. */
-export function isKnown({ e }: Record<string, unknown>): boolean {
-  return RULES.has(e);
-}
-
-export function wrongField(event: Record<string, unknown>): string | undefined {
-  return RULES.get(event.e)?.find(([name, holds]) => !holds(event[name]))?.[0];
-}
+/** For each kind of line, a function that names its first wrong field. A later release may add kinds within a version. */
+export const SCHEMA: ReadonlyMap<string, (line: Fields) => string | undefined> = new Map(Object.entries(CHECKS));

@@ -1,8 +1,10 @@
-import { accessSync, closeSync, constants, openSync, readSync, statSync } from "node:fs";
-import { dirname } from "node:path";
+import { accessSync, closeSync, constants, copyFileSync, existsSync, openSync, readSync, statSync } from "node:fs";
+import { dirname, extname } from "node:path";
 import { GrasError, invalid } from "#core";
 import { fileError } from "./file-error.js";
 import { MAGIC } from "./format.js";
+
+const MAX_KEPT = 100;
 
 /** Throws unless a trace may be written there. Only a trace is ever replaced, so no input is lost under any name. */
 export function checkTarget(file: string): void {
@@ -19,6 +21,25 @@ export function checkTarget(file: string): void {
     }
   } catch (error) {
     throw fileError(file, "write the trace", error);
+  }
+}
+
+/**
+ * Copies the trace that is about to be replaced from `a.trace` to the first free name of `a.1.trace`, `a.2.trace` and so
+ * on. The last name is used again, so that a process that crashes for ever does not fill the disk. It is a copy because
+ * the file may be a link or a mount.
+ */
+export function keepEarlier(file: string): void {
+  const extension = extname(file);
+  const nameOf = (number: number): string => `${file.slice(0, file.length - extension.length)}.${number}${extension}`;
+  let number = 1;
+  try {
+    if (!isTrace(file)) return;
+    while (number < MAX_KEPT && existsSync(nameOf(number))) number++;
+    checkTarget(nameOf(number));
+    copyFileSync(file, nameOf(number), constants.COPYFILE_FICLONE);
+  } catch (error) {
+    throw fileError(nameOf(number), `keep the earlier trace of ${file}`, error);
   }
 }
 

@@ -2,11 +2,24 @@
 import { closeSync, openSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import type { GrasError, TraceEvent } from "#core";
+import { Condenser } from "./condenser.js";
 import { fileError } from "./file-error.js";
-import { CLOSE, FORMAT, type Header, MAX_EVENTS, MAX_LINE_LENGTH, RESUME, VERSION } from "./format.js";
+import {
+  CLOSE,
+  FORMAT,
+  type Header,
+  type Line,
+  eventsIn,
+  MAX_EVENTS,
+  MAX_LINE_LENGTH,
+  RESUME,
+  VERSION,
+} from "./format.js";
 import { checkTarget } from "./target.js";
+import type { Event } from "./trace.js";
 
 export { CLOSE, MAGIC } from "./format.js";
+export { keepEarlier } from "./target.js";
 export { checkTarget };
 
 const BUFFER_LENGTH = 2 ** 16;
@@ -30,7 +43,8 @@ function onExit(): void {
  */
 export class TraceWriter {
   /** What to do if the OS process exits before `close`. */
-  atExit: () => void = () => this.flush();
+  atExit: () => void = () => void this.close(false);
+  readonly #condenser: Condenser | undefined;
   readonly #name: string;
   readonly #path: string;
   #fd: number | undefined = undefined;
@@ -42,21 +56,24 @@ export class TraceWriter {
     if (!(file instanceof Pipe)) checkTarget(file);
     this.#name = file instanceof Pipe ? "the pipe to gras run" : file;
     this.#path = resolve(this.#name);
+    this.#condenser = header.mode === "sim" ? new Condenser((line) => this.#encode(line)) : undefined;
     const line = JSON.stringify({ format: FORMAT, version: VERSION, ...header });
     this.#open(() => (file instanceof Pipe ? file.fd : openSync(this.#path, "w")), line);
     if (this.#failure) throw this.close() as GrasError;
   }
 
   write(event: TraceEvent): void {
-    const line = JSON.stringify(event);
-    this.writeLine(line.length > MAX_LINE_LENGTH ? JSON.stringify(event, shorten) : line);
+    this.resume();
+    if (this.#condenser) this.#condenser.add(event);
+    else this.#encode(event as Event);
   }
 
   /** Takes an event that another writer has encoded. */
-  writeLine(line: string): void {
-    if (this.#fd === undefined) this.resume();
-    if (++this.#events <= MAX_EVENTS) this.#buffer += `${line}\n`;
-    else if (this.#events === MAX_EVENTS + 1) {
+  writeLine(line: string, events = 1): void {
+    this.resume();
+    this.#events += events;
+    if (this.#events <= MAX_EVENTS) this.#buffer += `${line}\n`;
+    else if (this.#events - events <= MAX_EVENTS) {
       process.emitWarning(`${this.#name}: the trace stops at its limit of ${MAX_EVENTS} events. The run goes on.`);
     }
     if (this.#buffer.length >= BUFFER_LENGTH) this.flush();
@@ -81,6 +98,7 @@ export class TraceWriter {
   /** Returns the error of a write that has failed. */
   close(complete = true): GrasError | undefined {
     if (this.#fd === undefined) return this.#failure;
+    this.#condenser?.drain();
     if (complete && this.#events <= MAX_EVENTS) this.#buffer += `${CLOSE}\n`;
     this.flush();
     try {
@@ -92,6 +110,11 @@ export class TraceWriter {
     unclosed.delete(this);
     if (unclosed.size === 0) process.off("exit", onExit);
     return this.#failure;
+  }
+
+  #encode(line: Line): void {
+    const text = JSON.stringify(line);
+    this.writeLine(text.length > MAX_LINE_LENGTH ? JSON.stringify(line, shorten) : text, eventsIn(line));
   }
 
   #open(open: () => number, firstLine: string): void {

@@ -49,12 +49,12 @@ function sheetOf(scene: Scene, item: Item): Sheet {
   if ("doing" in item) return [item.name, laneFacts(run, item)];
   if ("hosts" in item)
     return [
-      `Fault: ${item.kind}`,
+      `${item.nature === "failure" ? "Run failed" : "Fault"}: ${item.kind}`,
       [
         ["at", at(item.t)],
         ["for", item.until > item.t ? duration(item.until - item.t) : ""],
         ["what", item.text],
-        ["hosts", item.hosts.join(", ")],
+        item.process === undefined ? ["hosts", item.hosts.join(", ")] : ["process", item.process],
       ],
     ];
   if ("resource" in item) {

@@ -3,16 +3,17 @@ import { offerFilters } from "./filters.js";
 import { bindKeys } from "./keys.js";
 import { legendOf } from "./legend.js";
 import { Pane } from "./pane.js";
-import { type Run, unpack } from "./run.js";
+import type { Run } from "./run.js";
 import { followTheme } from "./theme.js";
+import { unpack } from "./unpack.js";
 
 const panes: Pane[] = [];
 const switchTheme = followTheme(() => panes.forEach((pane) => pane.redraw()));
 const main = part(document, "main");
 
 try {
-  const packed = [...document.querySelectorAll('script[type="application/gzip"]')];
-  show(await Promise.all(packed.map(({ textContent }) => unpack(textContent))));
+  const packed = [...document.querySelectorAll<HTMLElement>("[data-run]")];
+  show(await Promise.all(packed.map(({ dataset }) => unpack(dataset.run ?? ""))));
 } catch (error) {
   main.textContent = `This page cannot be shown (${String(error)}). Write it again with gras view, and open it in a recent browser.`;
 }

@@ -1,4 +1,5 @@
 import { bisectRight } from "d3-array";
+import { showFailure } from "./banner.js";
 import { detailsOf, partnerOf } from "./details.js";
 import { find, part } from "./dom.js";
 import { count, duration, oneLine, timeFormat } from "./format.js";
@@ -43,6 +44,7 @@ export class Pane {
     this.#offerLoads();
     this.#listenToPointer(this.timeline.root);
     describe(root, run);
+    showFailure(part(root, ".failure"), run, (failure) => this.select(failure));
     this.#fillLog();
     this.select(undefined);
   }
@@ -173,7 +175,7 @@ export class Pane {
 
 function describe(root: HTMLElement, { name, mode, complete, lanes, messages, faults, start, end }: Run): void {
   const lost = messages.filter(({ fate }) => fate === "lost").length;
-  const struck = faults.filter(({ isRepair }) => !isRepair).length;
+  const struck = faults.filter(({ nature }) => nature === "fault").length;
   root.ariaLabel = part(root, "h1").textContent = oneLine(name);
   part(root, ".mode").textContent = mode === "sim" ? "simulated" : "real";
   part(root, ".cut").hidden = complete;

@@ -14,7 +14,7 @@ export const FATES = {
 
 export function toneOf(entry: Entry): "bad" | "warn" | "good" | undefined {
   if (isMessage(entry)) return entry.fate === "lost" || entry.kind === "failure" ? "bad" : undefined;
-  if ("hosts" in entry) return entry.isRepair ? "good" : "bad";
+  if ("hosts" in entry) return entry.nature === "repair" ? "good" : "bad";
   return entry.level >= ERROR ? "bad" : entry.level >= WARN ? "warn" : undefined;
 }
 
@@ -23,7 +23,11 @@ export function titleOf({ kind, type }: Message): string {
 }
 
 export function whoOf(scene: Scene, entry: Entry): string {
-  return "hosts" in entry ? "fault" : scene.nameOf(isMessage(entry) ? entry.from : entry.lane);
+  return "hosts" in entry
+    ? entry.nature === "failure"
+      ? "run failed"
+      : "fault"
+    : scene.nameOf(isMessage(entry) ? entry.from : entry.lane);
 }
 
 export function whatOf(scene: Scene, entry: Entry): string {

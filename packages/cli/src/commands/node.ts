@@ -70,7 +70,9 @@ async function runNode(path: string, name: string, args: string[], options: Node
     // Probes are answered while the application loads, and until the process exits.
     if (options.healthPort !== undefined) await serveHealth(options.healthPort, options.bind);
     const { loadApp } = await import("../loader.js");
-    return { settings, startTime, killTime, role: findRole(await loadApp(findApp(path)), name) };
+    const role = findRole(await loadApp(findApp(path)), name);
+    if (options.trace !== undefined) (await import("#trace/writer")).keepEarlier(options.trace);
+    return { settings, startTime, killTime, role };
   });
 
   const start = (epoch = wallClockMs());

@@ -124,6 +124,7 @@ export class SeedSearch {
       runs: this.runs,
       cause: least.failure?.error,
       events: told.events,
+      failedAt: least.world.kernel.now,
       cutShort: told.cutShort || (endless && told.world.kernel.fired < least.world.kernel.fired),
       faults: least.played,
       reorderings: least.plan.nudges.map(describeNudge),

@@ -76,7 +76,7 @@ class Explorer {
   /** Follows a schedule, and returns its failure if it has one. */
   async tell(schedule: Schedule, runs: number): Promise<CheckFailure | undefined> {
     const follower = new Follower(schedule);
-    const { failure, events, cutShort } = await this.#run(follower, new Set(schedule.watchers), true);
+    const { failure, events, cutShort, world } = await this.#run(follower, new Set(schedule.watchers), true);
     return (
       failure &&
       new CheckFailure({
@@ -84,6 +84,7 @@ class Explorer {
         runs,
         cause: failure.error,
         events,
+        failedAt: world.kernel.now,
         cutShort,
         reorderings: follower.taken,
       })

@@ -1,11 +1,11 @@
 import type { ProcessEvent } from "#core";
-import type { Trace } from "../trace.js";
+import { type Trace, withLoads } from "../trace.js";
 import { oneLine, unicodeEscape } from "./escapes.js";
-import { labelOf, outline, type Outline, remarkOn } from "./outline.js";
+import { labelOf, outline, type Outline, remarkOn, verdictOf } from "./outline.js";
 
 /** Slices on one thread must nest, so messages and remarks have a thread of their own beside the states. */
 const THREADS = { state: 1, events: 2 };
-/** Holds faults and loads. */
+/** Holds faults, failures and loads. */
 const WORLD = 0;
 
 interface Slice {
@@ -36,7 +36,7 @@ function* records(trace: Trace): Generator<object> {
     }
   }
   yield* states(trace, known);
-  for (const event of trace.events) {
+  for (const event of withLoads(trace)) {
     const ts = microseconds(event.t);
     if (event.e === "fault") {
       yield {
@@ -46,8 +46,10 @@ function* records(trace: Trace): Generator<object> {
         name: event.text,
         ts,
         ...threadOf(WORLD, 0),
-        args: { hosts: event.hosts },
+        args: { hosts: event.hosts, process: event.process },
       };
+    } else if (event.e === "failure") {
+      yield { ph: "i", s: "g", cat: "failure", name: verdictOf(event), ts, ...threadOf(WORLD, 0) };
     } else if (event.e === "load") {
       const name = `${event.kind} ${event.resource}`;
       yield { ph: "C", cat: "load", name, ts, ...threadOf(WORLD, 0), args: { load: event.value } };

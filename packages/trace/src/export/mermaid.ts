@@ -1,7 +1,6 @@
-import type { TraceEvent } from "#core";
-import type { Trace } from "../trace.js";
+import type { Event, Trace } from "../trace.js";
 import { clip, oneLine } from "./escapes.js";
-import { labelOf, outline, type Outline, remarkOn } from "./outline.js";
+import { labelOf, outline, type Outline, remarkOn, verdictOf } from "./outline.js";
 
 /** Mermaid's default `maxTextSize`. It draws nothing of a longer diagram. */
 export const MAX_MERMAID_LENGTH = 50_000;
@@ -30,7 +29,10 @@ export function toMermaid(trace: Trace, since = 0): Diagram {
   const [anchor = "platform"] = known.processes.keys();
   const cast = new Set([anchor]);
   const lines: string[] = [];
-  let length = ROOM_FOR_LAST_NOTE + declare(anchor).length;
+  // The title says why the run failed even if the diagram stops before that.
+  const failure = trace.events.find((event) => event.e === "failure");
+  const title = failure ? `  title ${escape(verdictOf(failure))}\n` : "";
+  let length = ROOM_FOR_LAST_NOTE + title.length + declare(anchor).length;
   let omitted: { count: number; since: number } | undefined;
 
   for (const event of trace.events) {
@@ -56,11 +58,11 @@ export function toMermaid(trace: Trace, since = 0): Diagram {
   }
   const order = (name: string): number => known.processes.get(name) ?? 0;
   const participants = [...cast].sort((a, b) => order(a) - order(b)).map(declare);
-  return { text: ["sequenceDiagram\n", ...participants, ...lines].join(""), omitted };
+  return { text: ["sequenceDiagram\n", title, ...participants, ...lines].join(""), omitted };
 }
 
-function stepFor(event: TraceEvent, { processes, messages }: Outline): Step | undefined {
-  if (event.e === "load") return undefined;
+function stepFor(event: Event, { processes, messages }: Outline): Step | undefined {
+  if (event.e === "failure") return { who: [], text: verdictOf(event) };
   if (event.e === "fault") return { who: [], text: `fault: ${event.text}` };
   if (event.e !== "send") {
     const text = event.e === "end" && event.how === "done" ? undefined : remarkOn(event);

@@ -1,5 +1,5 @@
 import type { ProcessEvent } from "#core";
-import type { Trace } from "../trace.js";
+import { endOf, type Event, type Trace } from "../trace.js";
 
 export type Send = Extract<ProcessEvent, { e: "send" }>;
 
@@ -18,21 +18,25 @@ export interface Message {
   arrival?: ProcessEvent;
 }
 
-export function outline({ events }: Trace): Outline {
+export function outline(trace: Trace): Outline {
   const processes = new Map<string, number>();
   const messages = new Map<string, Message>();
   let sends = 0;
-  for (const event of events) {
+  for (const event of trace.events) {
     if ("p" in event && !processes.has(event.p)) processes.set(event.p, processes.size + 1);
     if (event.e === "send") messages.set(event.id, { number: ++sends, send: event });
     const message = event.e === "arrive" ? messages.get(event.id) : undefined;
     if (message) message.arrival ??= event as ProcessEvent;
   }
-  return { processes, messages, end: events.at(-1)?.t ?? 0 };
+  return { processes, messages, end: endOf(trace) };
 }
 
 export function labelOf({ kind, type }: Send): string {
   return kind === "reply" || kind === "failure" ? `${type} ${kind}` : type;
+}
+
+export function verdictOf({ code, text }: Extract<Event, { e: "failure" }>): string {
+  return `run failed (${code}): ${text}`;
 }
 
 /** The words for an event that is a point in a process's lane, if it is one. */

@@ -1,7 +1,7 @@
 import type { ProcessEvent } from "#core";
-import type { Trace } from "../trace.js";
+import { type Trace, withLoads } from "../trace.js";
 import { clip, oneLine } from "./escapes.js";
-import { labelOf, outline, type Outline, remarkOn } from "./outline.js";
+import { labelOf, outline, type Outline, remarkOn, verdictOf } from "./outline.js";
 
 const MAX_TEXT_LENGTH = 1000;
 
@@ -45,10 +45,13 @@ export function* toPaje(trace: Trace): Generator<string> {
   for (const [alias, name] of lanes) yield record("CreateContainer", 0, alias, "P", 0, quote(name));
 
   const resources = new Map<string, string>();
-  for (const event of trace.events) {
+  const events = withLoads(trace);
+  for (const event of events) {
     const time = event.t.toFixed(9);
     if (event.e === "fault") {
       yield record("NewEvent", time, "F", 0, quote(`fault: ${event.text}`));
+    } else if (event.e === "failure") {
+      yield record("NewEvent", time, "X", 0, quote(verdictOf(event)));
     } else if (event.e === "load") {
       const name = `${event.kind} ${event.resource}`;
       let alias = resources.get(name);
@@ -62,7 +65,8 @@ export function* toPaje(trace: Trace): Generator<string> {
     }
   }
   // pj_dump leaves out some of what happens in a file's last instant.
-  const after = (known.end + Math.max(1e-6, known.end * 1e-12)).toFixed(9);
+  const last = events.at(-1)?.t ?? 0;
+  const after = (last + Math.max(1e-6, last * 1e-12)).toFixed(9);
   for (const alias of lanes.keys()) yield record("DestroyContainer", after, "P", alias);
 }
 
@@ -77,6 +81,7 @@ function* definitions(): Generator<string> {
   yield record("DefineStateType", "S", "P", "Activity");
   yield record("DefineEventType", "E", "P", "Remark");
   yield record("DefineEventType", "F", 0, "Fault");
+  yield record("DefineEventType", "X", 0, "Failure");
   yield record("DefineVariableType", "L", "R", "Load", quote(COLOURS.handling));
   yield record("DefineLinkType", "M", 0, "P", "P", "Message");
   for (const [state, colour] of Object.entries(COLOURS))

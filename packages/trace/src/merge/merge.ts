@@ -1,11 +1,12 @@
-import { GrasError, type TraceEvent } from "#core";
+import { GrasError } from "#core";
 import type { TraceFile } from "../parse.js";
+import type { Event } from "../trace.js";
 import { retime } from "./causality.js";
 import { estimateOffsets } from "./offsets.js";
 import { findDepartures, type Strand } from "./strand.js";
 
 /** Puts the processes of a real run on one clock, on which no message arrives before it was sent. It reuses the events. */
-export function merge(files: readonly TraceFile[]): TraceEvent[] {
+export function merge(files: readonly TraceFile[]): Event[] {
   const firstEpoch = files.reduce((first, { epoch = 0 }) => Math.min(first, epoch), Infinity);
   const strands = files.flatMap((file) => strandsOf(file, ((file.epoch ?? 0) - firstEpoch) / 1000));
   const departures = findDepartures(strands);
@@ -13,7 +14,7 @@ export function merge(files: readonly TraceFile[]): TraceEvent[] {
   const origin = strands.reduce((least, { offset }) => Math.min(least, offset), Infinity);
   for (const strand of strands) strand.offset -= origin;
 
-  const ordered: TraceEvent[] | undefined = retime(strands, departures);
+  const ordered: Event[] | undefined = retime(strands, departures);
   if (!ordered) {
     const problem = "a message arrives before it can have been sent, on any clock. Were the lines reordered?";
     throw new GrasError("FILE_ERROR", `${files.map(({ file }) => file).join(", ")}: ${problem}`);

@@ -1,10 +1,10 @@
 import { readdir, readFile } from "node:fs/promises";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
 /** The same from src/view and from dist/view. */
 const WORKSPACE = fileURLToPath(new URL("../../", import.meta.url));
-const PACKAGE_FOLDER = /^.*node_modules\/(@[^/]+\/)?[^/]+/;
+const PACKAGE_FOLDER = /^.*node_modules[/\\](@[^/\\]+[/\\])?[^/\\]+/;
 
 export interface Bundle {
   readonly script: string;
@@ -26,8 +26,10 @@ export async function bundle(): Promise<Bundle> {
     ...{ write: false, metafile: true, logLevel: "silent" },
   });
   const inputs = Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs));
-  const libraries = new Set(inputs.flatMap((file) => PACKAGE_FOLDER.exec(file)?.[0] ?? []));
-  const notices = await Promise.all([...libraries].sort().map((folder) => noticeOf(join(WORKSPACE, folder))));
+  // Once we are installed, the relative path to a library beside us does not pass through node_modules.
+  const theirs = inputs.filter((file) => !file.startsWith("dist/")).map((file) => resolve(WORKSPACE, file));
+  const libraries = new Set(theirs.flatMap((file) => PACKAGE_FOLDER.exec(file)?.[0] ?? []));
+  const notices = await Promise.all([...libraries].sort().map(noticeOf));
   return {
     script: outputFiles.map(({ text }) => text).join(""),
     style: await readText(join(WORKSPACE, "viewer/style.css")),

@@ -1,28 +1,37 @@
 import type { MessageKind, ProcessState } from "#core";
+import type { Load } from "../trace.js";
 
-/** Many records as one array for each field, which packs and parses much better than the records do. */
-export type Columns<Row> = { readonly [Field in keyof Row]: readonly Row[Field][] };
-
-/** With its times as `toGaps` gives them. */
-export type Packed<Series> = Omit<Series, "times"> & { readonly gaps: readonly number[] };
+export type { Load };
 
 /** What the page knows of one run. It travels with the code that reads it, so it needs no version. */
-export interface RunData {
+export interface Run {
   readonly name: string;
   readonly mode: "sim" | "real";
   readonly complete: boolean;
   readonly start: number;
   readonly end: number;
-  readonly ticksPerSecond: number;
   readonly activities: readonly Activity[];
-  readonly lanes: readonly Packed<Lane>[];
+  readonly lanes: readonly Lane[];
   /** Sorted by the time of sending. */
-  readonly messages: Columns<Message>;
+  readonly messages: readonly Message[];
   /** Sorted by time. */
-  readonly marks: Columns<Mark>;
+  readonly marks: readonly Mark[];
   readonly faults: readonly Fault[];
-  readonly loads: readonly Packed<Load>[];
+  readonly loads: readonly Load[];
 }
+
+/** The part of a run that is packed as JSON. */
+export interface Head extends Omit<Run, "lanes" | "loads" | "messages"> {
+  readonly ticksPerSecond: number;
+  readonly loadSteps: number;
+  readonly lanes: readonly Pick<Lane, "name" | "host">[];
+  readonly loads: readonly Pick<Load, "kind" | "resource">[];
+  readonly previews: readonly string[];
+  /** The types, kinds and fates of messages. */
+  readonly words: readonly string[];
+}
+
+type Numbers = readonly number[] | Float64Array;
 
 export interface Activity {
   /** A process is off before its start, after its end, and between a crash and a restart. */
@@ -34,8 +43,8 @@ export interface Lane {
   readonly name: string;
   readonly host: string;
   /** From `times[i]` on, the process does `activities[doing[i]]`. Both are empty if it was not traced. */
-  readonly times: number[];
-  readonly doing: number[];
+  readonly times: Numbers;
+  readonly doing: Numbers;
 }
 
 /** `pending` had not arrived when the trace ended, and `untraced` went to a process that the trace does not cover. */
@@ -71,21 +80,19 @@ export interface Mark {
   readonly order: number;
 }
 
+/** What befalls the run from outside its processes: a fault, its repair, or the verdict that the run has failed. */
 export interface Fault {
   readonly t: number;
   /** When it was repaired. It is `t` for a fault of no known length. */
   until: number;
-  readonly isRepair: boolean;
+  readonly nature: "fault" | "repair" | "failure";
+  /** Of a failure, its code. */
   readonly kind: string;
   readonly hosts: readonly string[];
+  /** Only if it struck this one process, and not the whole host. */
+  readonly process?: string;
+  /** The processes that were resumed or ended before `until`, by lane, and when. */
+  readonly freed: Record<number, number>;
   readonly text: string;
   readonly order: number;
-}
-
-export interface Load {
-  readonly kind: "link" | "cpu";
-  readonly resource: string;
-  /** From `times[i]` on, the share in use is `values[i]`. */
-  readonly times: number[];
-  readonly values: number[];
 }

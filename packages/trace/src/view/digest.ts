@@ -1,45 +1,51 @@
-import type { ProcessEvent, WorldEvent } from "#core";
-import type { Trace } from "../trace.js";
-import type { Columns, Load, Mark, Packed, RunData } from "./data.js";
+import type { ProcessEvent } from "#core";
+import { endOf, type Trace } from "../trace.js";
+import type { Mark, Run } from "./data.js";
 import { Faults } from "./faults.js";
 import { Lanes } from "./lanes.js";
 import { Messages } from "./messages.js";
-import { TICKS_PER_SECOND, rounded, toGaps } from "./ticks.js";
+import { rounded } from "./ticks.js";
 
 const MAX_TEXT_LENGTH = 4000;
-const LOAD_STEPS = 10_000;
 const [DEBUG, INFO, WARN, ERROR] = [20, 30, 40, 50];
 const END_LEVELS = { done: INFO, killed: WARN, failed: ERROR };
 
 /** Does once, in Node, what the page would otherwise do each time that it is opened. */
-export function digest({ name, mode, complete, events }: Trace): RunData {
-  const [start, end] = [rounded(events[0]?.t ?? 0), rounded(events.at(-1)?.t ?? 0)];
+export function digest(trace: Trace): Run {
+  const { name, mode, complete, events, loads } = trace;
+  const [start, end] = [rounded(events[0]?.t ?? 0), rounded(endOf(trace))];
   const lanes = new Lanes(events);
   const messages = new Messages(lanes, end);
   const marks: Mark[] = [];
-  const faults = new Faults(end);
-  const loads = new Map<string, Load>();
+  const faults = new Faults(lanes, end);
 
-  for (const [order, event] of events.entries()) {
+  events.forEach((event, order) => {
     const t = rounded(event.t);
-    if (event.e === "load") addLoad(loads, event);
-    else if (event.e === "fault") faults.add({ ...event, t }, order);
+    if (event.e === "failure") faults.fail(event.code, clip(event.text), t, order);
+    else if (event.e === "fault") faults.add(event, t, order);
     else {
       const lane = lanes.indexOf(event.p);
+      if (event.e === "end") faults.unpause(event.p, t);
       const note = follow(event, lane, order, lanes, messages);
-      if (!note) continue;
+      if (!note) return;
       const [kind, level, text] = note;
       const fields = event.e === "log" && event.fields ? clip(JSON.stringify(event.fields)) : "";
       marks.push({ kind, t, lane, level, text: clip(text), fields, order });
     }
-  }
+  });
+  const { all, activities } = lanes;
   return {
-    ...{ name, mode, complete, start, end, faults: faults.all, ticksPerSecond: TICKS_PER_SECOND },
-    lanes: lanes.finish().map(pack),
-    activities: lanes.activities,
-    messages: columnsOf(messages.all),
-    marks: columnsOf(marks),
-    loads: [...loads.values()].map(pack),
+    name,
+    mode,
+    complete,
+    start,
+    end,
+    activities,
+    lanes: all,
+    messages: messages.all,
+    marks,
+    faults: faults.all,
+    loads,
   };
 }
 
@@ -51,15 +57,15 @@ function follow(event: ProcessEvent, lane: number, order: number, lanes: Lanes, 
   switch (event.e) {
     case "start":
       lanes.returned.delete(event.p);
-      lanes.enter(lane, t, { state: "running", detail: "" });
+      lanes.enter(lane, t, "running");
       return ["start", INFO, "starts"];
     case "end":
-      lanes.enter(lane, t, { state: "off", detail: "" });
+      lanes.enter(lane, t, "off");
       if (event.how === "done") lanes.returned.add(event.p);
       messages.ended(lane, event.how !== "done", t);
       return [event.how, END_LEVELS[event.how], event.error === undefined ? event.how : `${event.how}: ${event.error}`];
     case "state":
-      lanes.enter(lane, t, { state: event.state, detail: clip(event.detail ?? "") });
+      lanes.enter(lane, t, event.state, clip(event.detail ?? ""));
       return undefined;
     case "send":
       messages.sent(event, t, order);
@@ -80,23 +86,6 @@ function follow(event: ProcessEvent, lane: number, order: number, lanes: Lanes, 
     case "log":
       return ["log", event.level, event.msg];
   }
-}
-
-function addLoad(loads: Map<string, Load>, { t, kind, resource, value }: Extract<WorldEvent, { e: "load" }>): void {
-  const key = `${kind} ${resource}`;
-  let load = loads.get(key);
-  if (!load) loads.set(key, (load = { kind, resource, times: [], values: [] }));
-  load.times.push(t);
-  load.values.push(Math.round(value * LOAD_STEPS) / LOAD_STEPS);
-}
-
-function pack<Series extends { times: number[] }>({ times, ...rest }: Series): Packed<Series> {
-  return { ...rest, gaps: toGaps(times) };
-}
-
-function columnsOf<Row extends object>(rows: readonly Row[]): Columns<Row> {
-  const fields = Object.keys(rows[0] ?? {}) as (keyof Row)[];
-  return Object.fromEntries(fields.map((field) => [field, rows.map((row) => row[field])])) as unknown as Columns<Row>;
 }
 
 function clip(text: string): string {

@@ -1,5 +1,6 @@
 import type { WorldEvent } from "#core";
 import type { Fault } from "./data.js";
+import type { Lanes } from "./lanes.js";
 
 /** For each kind of event that puts an end to faults, the kinds that it ends. */
 const REPAIRS = new Map([
@@ -9,27 +10,49 @@ const REPAIRS = new Map([
   ["heal", ["partition", "slow"]],
   ["link-on", []],
 ]);
+const REPAIRABLE = new Set([...REPAIRS.values()].flat());
 
 /** Pairs faults with their repairs. */
 export class Faults {
   readonly all: Fault[] = [];
   readonly #open = new Set<Fault>();
 
-  constructor(private readonly end: number) {}
+  constructor(
+    private readonly lanes: Lanes,
+    private readonly end: number,
+  ) {}
 
-  add({ t, kind, hosts, text }: Extract<WorldEvent, { e: "fault" }>, order: number): void {
+  add({ kind, hosts, process, text }: Extract<WorldEvent, { e: "fault" }>, t: number, order: number): void {
     const ends = REPAIRS.get(kind);
     // Network trouble may be lifted piecemeal, so it is only given a length once one repair has ended it all.
     const until = kind === "crash" || kind === "pause" ? this.end : t;
-    const fault = { t, until, kind, hosts, text, isRepair: ends !== undefined, order };
+    const fault: Fault = { t, until, nature: ends ? "repair" : "fault", kind, hosts, process, freed: {}, text, order };
     this.all.push(fault);
-    if ([...REPAIRS.values()].flat().includes(kind)) this.#open.add(fault);
+    if (REPAIRABLE.has(kind)) this.#open.add(fault);
     if (!ends) return;
+    if (process !== undefined) return this.unpause(process, t);
     for (const open of this.#open) {
       const isCovered = hosts.length === 0 || open.hosts.every((host) => hosts.includes(host));
-      if (!ends.includes(open.kind) || !isCovered) continue;
-      open.until = t;
-      this.#open.delete(open);
+      if (ends.includes(open.kind) && isCovered) this.#close(open, t);
     }
+  }
+
+  /** The process is resumed, or ends. */
+  unpause(process: string, t: number): void {
+    const lane = this.lanes.indexOf(process);
+    for (const open of this.#open) {
+      if (open.kind !== "pause") continue;
+      if (open.process === process) this.#close(open, t);
+      else if (open.process === undefined && open.hosts.includes(this.lanes.hostOf(lane))) open.freed[lane] ??= t;
+    }
+  }
+
+  fail(code: string, text: string, t: number, order: number): void {
+    this.all.push({ t, until: t, nature: "failure", kind: code, hosts: [], freed: {}, text, order });
+  }
+
+  #close(fault: Fault, t: number): void {
+    fault.until = t;
+    this.#open.delete(fault);
   }
 }

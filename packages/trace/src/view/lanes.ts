@@ -1,54 +1,55 @@
 import type { TraceEvent } from "#core";
 import type { Activity, Lane } from "./data.js";
 
+type GrowingLane = Lane & { readonly times: number[]; readonly doing: number[] };
+
 /** The lanes of a run, in the order in which its events name them. */
 export class Lanes {
-  readonly #all: Lane[] = [];
+  readonly all: GrowingLane[] = [];
   readonly activities: Activity[] = [];
   /** The processes whose roles have returned so far. To lose a connection to one is no trouble. */
   readonly returned = new Set<string>();
   readonly #indexes = new Map<string, number>();
-  readonly #activityIndexes = new Map<string, number>();
-  /** What each does now. It is only written down once it has lasted. */
-  readonly #current = new Map<number, { t: number; activity: Activity }>();
+  readonly #activityIndexes = new Map<string, Map<string, number>>();
   readonly #traced: number;
 
   constructor(events: readonly TraceEvent[]) {
     for (const event of events) if ("p" in event) this.indexOf(event.p, event.e === "start" ? event.host : "");
-    this.#traced = this.#all.length;
+    this.#traced = this.all.length;
   }
 
   /** A process that is only ever named by others gets a lane too, so that arrows have somewhere to go. */
   indexOf(name: string, host = ""): number {
     let index = this.#indexes.get(name);
     if (index === undefined) {
-      index = this.#all.push({ name, host, times: [], doing: [] }) - 1;
+      index = this.all.push({ name, host, times: [], doing: [] }) - 1;
       this.#indexes.set(name, index);
     }
     return index;
   }
 
-  enter(index: number, t: number, activity: Activity): void {
-    const before = this.#current.get(index);
+  enter(index: number, t: number, state: Activity["state"], detail = ""): void {
+    const { times, doing } = this.all[index] as GrowingLane;
+    const last = times.length - 1;
     // A simulated handler takes no time, and is shown all the same.
-    if (before && (before.t < t || before.activity.state === "handling")) this.#write(index, before.t, before.activity);
-    this.#current.set(index, { t, activity });
+    const lasted = last < 0 || (times[last] ?? t) < t || this.activities[doing[last] ?? -1]?.state === "handling";
+    times[lasted ? last + 1 : last] = t;
+    doing[lasted ? last + 1 : last] = this.#activityOf(state, detail);
   }
 
-  finish(): readonly Lane[] {
-    for (const [index, { t, activity }] of this.#current) this.#write(index, t, activity);
-    return this.#all;
+  hostOf(index: number): string {
+    return this.all[index]?.host ?? "";
   }
 
   isTraced(index: number): boolean {
     return index < this.#traced;
   }
 
-  #write(index: number, t: number, activity: Activity): void {
-    const key = `${activity.state} ${activity.detail}`;
-    let doing = this.#activityIndexes.get(key);
-    if (doing === undefined) this.#activityIndexes.set(key, (doing = this.activities.push(activity) - 1));
-    this.#all[index]?.times.push(t);
-    this.#all[index]?.doing.push(doing);
+  #activityOf(state: Activity["state"], detail: string): number {
+    let indexes = this.#activityIndexes.get(state);
+    if (!indexes) this.#activityIndexes.set(state, (indexes = new Map<string, number>()));
+    let index = indexes.get(detail);
+    if (index === undefined) indexes.set(detail, (index = this.activities.push({ state, detail }) - 1));
+    return index;
   }
 }

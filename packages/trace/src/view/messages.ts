@@ -8,24 +8,38 @@ type Send = Extract<ProcessEvent, { e: "send" }>;
 export class Messages {
   readonly all: Message[] = [];
   readonly #indexes = new Map<string, number>();
-  /** The messages on their way, under each of their two lanes. */
-  readonly #flying = new Map<number, Set<Message>>();
+  /** For each lane, the messages from or to it that may be on their way. It is only weeded when it is searched. */
+  readonly #flying: Message[][] = [];
 
   constructor(
     private readonly lanes: Lanes,
     private readonly end: number,
   ) {}
 
-  sent({ id, re, p, to, type, kind, bytes, preview }: Send, t: number, order: number): void {
+  sent({ id, re, p, to: receiver, type, kind, bytes, preview }: Send, t: number, order: number): void {
     const partner = re === undefined ? null : (this.#indexes.get(re) ?? null);
     const call = partner === null ? undefined : this.all[partner];
     if (call) call.partner = this.all.length;
-    const ends = { from: this.lanes.indexOf(p), to: call?.from ?? this.lanes.indexOf(to) };
-    const outcome = { fate: this.lanes.isTraced(ends.to) ? "pending" : "untraced", until: this.end } as const;
-    const message = { type, kind, bytes, preview, ...ends, sent: t, ...outcome, taken: null, partner, order };
+    const from = this.lanes.indexOf(p);
+    const to = call?.from ?? this.lanes.indexOf(receiver);
+    const fate = this.lanes.isTraced(to) ? "pending" : "untraced";
+    const message: Message = {
+      type,
+      kind,
+      bytes,
+      preview,
+      from,
+      to,
+      sent: t,
+      fate,
+      until: this.end,
+      taken: null,
+      partner,
+      order,
+    };
     this.#indexes.set(id, this.all.push(message) - 1);
-    this.#flyingAt(ends.from).add(message);
-    this.#flyingAt(ends.to).add(message);
+    (this.#flying[from] ??= []).push(message);
+    (this.#flying[to] ??= []).push(message);
   }
 
   /** @returns Whether the trace holds its sending. */
@@ -55,14 +69,11 @@ export class Messages {
   }
 
   #lose(lane: number, t: number, isAffected: (message: Message) => boolean): void {
-    for (const message of this.#flyingAt(lane)) {
-      if (message.fate === "pending" && isAffected(message)) this.#settle(message, "lost", t);
-    }
+    const flying = (this.#flying[lane] = this.#flying[lane]?.filter(({ fate }) => fate === "pending") ?? []);
+    for (const message of flying) if (isAffected(message)) this.#settle(message, "lost", t);
   }
 
   #settle(message: Message, fate: "arrived" | "lost", t: number): void {
-    this.#flyingAt(message.from).delete(message);
-    this.#flyingAt(message.to).delete(message);
     message.fate = fate;
     message.until = t;
   }
@@ -70,11 +81,5 @@ export class Messages {
   #find(id: string): Message | undefined {
     const index = this.#indexes.get(id);
     return index === undefined ? undefined : this.all[index];
-  }
-
-  #flyingAt(lane: number): Set<Message> {
-    let flying = this.#flying.get(lane);
-    if (!flying) this.#flying.set(lane, (flying = new Set()));
-    return flying;
   }
 }

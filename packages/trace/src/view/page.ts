@@ -4,6 +4,7 @@ import { GrasError } from "#core";
 import type { Trace } from "../trace.js";
 import { bundle } from "./bundle.js";
 import { digest } from "./digest.js";
+import { pack } from "./pack.js";
 
 const MAX_RUNS = 4;
 
@@ -24,16 +25,16 @@ export async function renderPage(traces: readonly Trace[]): Promise<string> {
     `<title>${escape(traces.map(({ name }) => name).join(" | "))} · gras</title>`,
     `<style>${style}</style>`,
     body.replace("<!-- notices -->", () => escape(notices)),
-    // In base64, no text of the trace can be taken for markup.
-    ...traces.map((trace) => `<script type="application/gzip">${pack(trace)}</script>`),
+    // In base64, no text of the trace can be taken for markup. A browser scans an attribute faster than a script.
+    ...traces.map((trace) => `<template data-run="${encode(trace)}"></template>`),
     `<script type="module">${script}</script>`,
     `</html>\n`,
   ].join("\n");
 }
 
-function pack(trace: Trace): string {
+function encode(trace: Trace): string {
   try {
-    return gzipSync(JSON.stringify(digest(trace)), { level: 3 }).toString("base64");
+    return gzipSync(pack(digest(trace)), { level: 1 }).toString("base64");
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     const problem = `${trace.name} is too large for a page, as a browser must hold its data in one string.`;
