@@ -25,12 +25,13 @@ export function titleOf({ kind, type }: Message): string {
 export function whoOf(scene: Scene, entry: Entry): string {
   return "hosts" in entry
     ? entry.nature === "failure"
-      ? "run failed"
+      ? "run"
       : "fault"
     : scene.nameOf(isMessage(entry) ? entry.from : entry.lane);
 }
 
 export function whatOf(scene: Scene, entry: Entry): string {
+  if ("nature" in entry && entry.nature === "failure") return `failed: ${entry.text.replace(/\n[^]*/, "")}`;
   if (!isMessage(entry)) return "fields" in entry ? `${entry.text} ${entry.fields}`.trimEnd() : entry.text;
   const fate = entry.fate === "arrived" ? "" : ` (${FATES[entry.fate]})`;
   return `${titleOf(entry)} → ${scene.nameOf(entry.to)}${fate}${entry.preview && `: ${entry.preview}`}`;
