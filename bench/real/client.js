@@ -4,14 +4,14 @@ import { once } from "node:events";
 import { join } from "node:path";
 import * as workloads from "./workloads.js";
 
-const [entrant, workload, inFlight] = process.argv.slice(2);
+const [entrant, workload] = process.argv.slice(2);
 const server = fork(join(import.meta.dirname, "server.js"), [entrant]).on("exit", () => {
   throw new Error(`the server of ${entrant} ended early`);
 });
 const [[port], { connect }] = await Promise.all([once(server, "message"), import(entrant)]);
-const rate = await connect(port, (client) => workloads[workload](client, Number(inFlight)));
+const rates = await connect(port, workloads[workload]);
 
 server.send("peak");
 const [serverKiB] = await once(server, "message");
 server.removeAllListeners("exit").disconnect();
-console.log(JSON.stringify({ rate, clientKiB: process.resourceUsage().maxRSS, serverKiB }));
+console.log(JSON.stringify({ ...rates, clientKiB: process.resourceUsage().maxRSS, serverKiB }));

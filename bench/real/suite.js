@@ -14,42 +14,40 @@ const ENTRANTS = {
   "@grpc/grpc-js": "./peers/grpc.js",
 };
 const INSTALLED = ["socket.io", "@grpc/grpc-js"];
-const RPC_PEERS = ["ws + msgpackr by hand", "by hand, one frame a tick", ...INSTALLED];
 
-const CASES = [
-  { title: "small RPCs, 64 in flight", workload: "sums", inFlight: 64, unit: "calls/s", peers: RPC_PEERS },
-  { title: "small RPCs, one at a time", workload: "sums", inFlight: 1, unit: "calls/s", peers: RPC_PEERS },
-  {
-    title: "8 MB float64 matrices",
-    workload: "matrices",
-    inFlight: 1,
+const WORKLOADS = {
+  sums: {
+    titles: { many: "small RPCs, 64 in flight", lone: "small RPCs, one at a time" },
+    unit: "calls/s",
+    peers: ["ws + msgpackr by hand", "by hand, one frame a tick", ...INSTALLED],
+  },
+  matrices: {
+    titles: { bulk: "8 MB float64 matrices" },
     unit: "MB/s",
     peers: ["raw ws frames", "raw ws frames, zero mask", ...INSTALLED],
   },
-];
+};
 
 export default async function run(rounds) {
   const missing = installPeers() ? [] : INSTALLED;
   const rows = [["real processes", "with", "rate", "client's peak", "server's peak", "our speed"]];
-  for (const { title, workload, inFlight, unit, peers } of CASES) {
-    announce(title);
-    const names = ["gras-ts", ...peers];
+  for (const [workload, { titles, unit, peers }] of Object.entries(WORKLOADS)) {
+    announce(Object.values(titles).join(" and "));
     const entrant = (name) => () =>
-      measure(process.execPath, [join(import.meta.dirname, "client.js"), ENTRANTS[name], workload, String(inFlight)]);
-    const results = await contest(
-      Object.fromEntries(names.map((name) => [name, missing.includes(name) ? undefined : entrant(name)])),
-      rounds,
-    );
-    const cells = ({ rate, clientKiB, serverKiB }) => [
-      `${whole(rate)} ${unit}`,
-      megabytes(clientKiB),
-      megabytes(serverKiB),
-    ];
+      measure(process.execPath, [join(import.meta.dirname, "client.js"), ENTRANTS[name], workload]);
+    const names = ["gras-ts", ...peers].filter((name) => !missing.includes(name));
+    const results = await contest(Object.fromEntries(names.map((name) => [name, entrant(name)])), rounds);
     const ours = results["gras-ts"];
-    rows.push([title, "gras-ts", ...cells(ours), ""]);
-    for (const name of peers) {
-      const peer = results[name];
-      rows.push(["", name, ...(peer ? [...cells(peer), times(ours.rate / peer.rate)] : [MISSING, "", "", ""])]);
+    for (const [rate, title] of Object.entries(titles)) {
+      const cells = (result) => [
+        `${whole(result[rate])} ${unit}`,
+        ...[result.clientKiB, result.serverKiB].map(megabytes),
+      ];
+      rows.push([title, "gras-ts", ...cells(ours), ""]);
+      for (const name of peers) {
+        const peer = results[name];
+        rows.push(["", name, ...(peer ? [...cells(peer), times(ours[rate] / peer[rate])] : [MISSING, "", "", ""])]);
+      }
     }
   }
   printTable(rows);

@@ -1,33 +1,36 @@
 import { deepStrictEqual, strictEqual } from "node:assert";
 
-const WARM_UP_MS = 500;
+/** For small calls, V8 is still compiling after a second. */
+const FIRST_WARM_UP_MS = 1500;
+const WARM_UP_MS = 300;
 const MEASURE_MS = 1000;
 const SIDE = 1000;
 
 /** Calls a second. */
-export function sums({ add }, inFlight) {
-  return rate(inFlight, async (a) => {
+export async function sums({ add }) {
+  const call = async (a) => {
     const sum = await add({ a, b: 7 });
     if (sum !== a + 7) throw new Error(`${a} + 7 came back as ${sum}`);
-  });
+  };
+  return { many: await rate(FIRST_WARM_UP_MS, 64, call), lone: await rate(WARM_UP_MS, 1, call) };
 }
 
 /** Megabytes a second, counting both ways. */
-export async function matrices({ echo }, inFlight) {
+export async function matrices({ echo }) {
   const data = Float64Array.from({ length: SIDE * SIDE }, Math.random);
   const matrix = { rows: SIDE, cols: SIDE, data };
   deepStrictEqual(await echo(matrix), matrix);
   // Comparing every cell of every reply would take as long as the transfer, and so hide the differences.
-  const calls = await rate(inFlight, async (count) => {
+  const calls = await rate(WARM_UP_MS, 1, async (count) => {
     const cell = (count * 7919) % data.length;
     data[cell] = count;
     strictEqual((await echo(matrix)).data[cell], count);
   });
-  return (calls * 2 * data.byteLength) / 1e6;
+  return { bulk: (calls * 2 * data.byteLength) / 1e6 };
 }
 
-async function rate(inFlight, call) {
-  await repeat(WARM_UP_MS, inFlight, call);
+async function rate(warmUpMs, inFlight, call) {
+  await repeat(warmUpMs, inFlight, call);
   const start = performance.now();
   const count = await repeat(MEASURE_MS, inFlight, call);
   return count / ((performance.now() - start) / 1000);
