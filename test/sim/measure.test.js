@@ -97,7 +97,8 @@ describe("measure in simulation", () => {
     });
     expect(recordsOf(await logOf("sim", app, "--measure-flops", "3e9")).at(-1).t).to.equal(3);
     expectFailure(await gras("sim", app, "--machine-speed", "2GHz"), 2, /unknown unit.*2\.5Gf/);
-    expectFailure(await gras("check", app, "--jobs", "1"), 1, /worker@alpha calls node\.measure.*--measure-flops/);
+    const remedyOnly = /^gras: worker@alpha calls node\.measure.*--measure-flops.*\n$/;
+    expectFailure(await gras("check", app, "--jobs", "2"), 2, remedyOnly);
     expect((await gras("check", app, "--jobs", "1", "--runs", "3", "--measure-flops", "1e6")).code).to.equal(0);
   });
 });

@@ -1,5 +1,6 @@
 // The program that `gras check` starts for each job. Its one argument is the command's pid.
 import { Worker } from "node:worker_threads";
+import { GrasError } from "#core";
 import { CheckFailure, type SeedSearch } from "#testing";
 import { DONE, onStrayFailure, readingInput } from "../failure.js";
 import { captureLines } from "../lines.js";
@@ -33,6 +34,10 @@ process.on("message", (order: Order) => {
   obey(order).then(
     () => report({ kind: "done" }),
     (error: unknown) => {
+      // Whatever the application throws comes as a CheckFailure, so this is the search's own word on its settings.
+      if (error instanceof GrasError && !(error instanceof CheckFailure)) {
+        return report({ kind: "refused", message: error.message });
+      }
       const recorded =
         traced && error instanceof CheckFailure ? { events: error.events, cutShort: error.cutShort } : undefined;
       report({ kind: "failed", message: tell(error), recorded });

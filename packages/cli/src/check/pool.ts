@@ -1,6 +1,6 @@
 import type { Recorded } from "#trace/writer";
 import { BAD_INPUT, Failure } from "../failure.js";
-import type { Job } from "./protocol.js";
+import type { Job, Run } from "./protocol.js";
 import type { Seeds } from "./seeds.js";
 import { type Setback, Worker } from "./worker.js";
 
@@ -27,8 +27,8 @@ export class Pool {
   /** Each worker's seed. One that is loading has none yet, and so none below any failure. */
   readonly #workers = new Map<Worker, number>();
   #handedOut = 0;
-  #finding: Finding | undefined;
-  #refusal: Failure | undefined;
+  /** What the lowest seed that did not pass came to, or why none can be tried. */
+  #finding: Finding | Failure | undefined;
   #stopped = false;
 
   constructor(
@@ -42,7 +42,7 @@ export class Pool {
     // Even an empty shard loads the application, so that all shards agree on bad input.
     const length = Math.max(1, Math.min(this.options.jobs, this.seeds.count));
     await Promise.all(Array.from({ length }, () => this.#employ(new Worker())));
-    if (this.#refusal) throw this.#refusal;
+    if (this.#finding instanceof Failure) throw this.#finding;
     return this.#finding;
   }
 
@@ -69,10 +69,7 @@ export class Pool {
       const setback = await worker.ask({ kind: "try", run: { seed, number } }, this.options.stuckSeconds);
       if (!this.#workers.has(worker)) return;
       if (setback) {
-        const headline = `Run ${number} (seed ${seed}) failed: `;
-        const text = "story" in setback ? setback.story : `its worker ${setback.mishap}`;
-        const recorded = "story" in setback ? setback.recorded : undefined;
-        this.#finding = { seed, recorded, story: text.startsWith(headline) ? text : headline + text };
+        this.#finding = findingOf(setback, { seed, number });
         this.#dismissAbove(seed);
       } else {
         this.options.onPass(++this.passed);
@@ -83,7 +80,7 @@ export class Pool {
   #refuse(setback: Setback): void {
     const message =
       "story" in setback ? setback.story : `cannot load ${this.job.files.app}: its worker ${setback.mishap}`;
-    this.#refusal = new Failure(BAD_INPUT, message);
+    this.#finding = new Failure(BAD_INPUT, message);
     this.stop();
   }
 
@@ -95,4 +92,12 @@ export class Pool {
       void worker.stop();
     }
   }
+}
+
+function findingOf(setback: Setback, { seed, number }: Run): Finding | Failure {
+  const headline = `Run ${number} (seed ${seed}) failed: `;
+  if ("mishap" in setback) return { seed, recorded: undefined, story: `${headline}its worker ${setback.mishap}` };
+  const { story, recorded, refused } = setback;
+  if (refused) return new Failure(BAD_INPUT, story);
+  return { seed, recorded, story: story.startsWith(headline) ? story : headline + story };
 }

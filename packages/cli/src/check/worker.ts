@@ -3,7 +3,8 @@ import type { Recorded } from "#trace/writer";
 import { type Order, PULSE_MS, type Report } from "./protocol.js";
 
 /** Why an order was not carried out. A `story` is complete, and a `mishap` is the rest of a sentence on the worker. */
-export type Setback = { readonly story: string; readonly recorded?: Recorded } | { readonly mishap: string };
+export type Setback =
+  { readonly story: string; readonly recorded?: Recorded; readonly refused?: boolean } | { readonly mishap: string };
 
 /** The command's handle on one OS process. A thread that crashed could take the command with it. */
 export class Worker {
@@ -26,6 +27,7 @@ export class Worker {
     child.on("message", (report: Report) => {
       this.#silentMs = 0;
       if (report.kind === "failed") this.#fail({ story: report.message, recorded: report.recorded });
+      else if (report.kind === "refused") this.#fail({ story: report.message, refused: true });
       else if (report.kind === "done") this.#answer?.(this.#setback);
     });
     child.on("error", (error) => this.#fail({ mishap: `could not be started: ${error.message}` }));
