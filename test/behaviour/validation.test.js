@@ -19,6 +19,7 @@ onBothBackends("bad arguments", ({ solo }) => {
     "a port out of range": (node) => node.listen(65_536),
     "a port given as text": (node) => node.listen("4000"),
     "an address without a port": (node) => node.connect("localhost"),
+    "a URL for an address": (node, self) => node.connect(`ws://${self}`, { timeout: 0 }),
     "a destination that is no peer": (node) => node.send({}, Num, 1),
     "a missing destination": (node) => node.deliver(undefined, Num, 1),
     "a type given by name": (node, self) => node.send(self, "num", 1),
@@ -30,6 +31,14 @@ onBothBackends("bad arguments", ({ solo }) => {
     "a filter that is no function": (node) => node.receive(Num, { filter: true, timeout: 0 }),
     "a from that is no peer": (node) => node.receive(Num, { from: 7, timeout: 0 }),
     "a negative timeout": (node) => node.receive(Num, { timeout: -1 }),
+    "a bare timeout for the options of receive": (node) => node.receive(Num, 0.1),
+    "a bare timeout for the options of handle": (node) => node.handle("1s"),
+    "a bare until for the options of serve": (node) => node.serve(() => true),
+    "an async until": (node) => node.serve({ until: async () => false }),
+    "an async filter, and keep the message": async (node, self) => {
+      await node.send(self, Num, 1);
+      return node.receive(Num, { filter: async () => false }).finally(() => node.receive(Num));
+    },
     "a signal that is no signal": (node) => node.sleep(0, { signal: {} }),
     "a duration without a unit": (node) => node.sleep("5"),
     "a duration of NaN": (node) => node.sleep(NaN),

@@ -7,12 +7,13 @@ export interface Address {
 }
 
 const MAX_PORT = 65_535;
+const URL_SCHEME = /^[a-z]+:\/\//i;
 
 export function parseAddress(text: string): Address {
   const [, bracketed, plain, digits] = (typeof text === "string" && /^(?:\[(.+)\]|(.+)):(\d+)$/.exec(text)) || [];
   const host = bracketed ?? plain;
   const port = Number(digits);
-  if (host === undefined || port < 1 || port > MAX_PORT) {
+  if (host === undefined || URL_SCHEME.test(text) || port < 1 || port > MAX_PORT) {
     throw new GrasError(
       "INVALID_ARGUMENT",
       `${inspect(text)} is not an address. Write "host:port", with a port from 1 to ${MAX_PORT}.`,

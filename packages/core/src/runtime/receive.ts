@@ -1,6 +1,6 @@
 import type { Cell, List } from "../list.js";
 import type { AnyMessageType, ReceiveOptions, Received } from "../node.js";
-import { checkFunction, checkType, invalid } from "./arguments.js";
+import { checkAnswer, checkFunction, checkType, invalid } from "./arguments.js";
 import type { Channel } from "./channel.js";
 import { type Letter, isViolation } from "./letter.js";
 import { PeerHandle } from "./peer.js";
@@ -150,7 +150,7 @@ export class Receive extends Wait<Received<AnyMessageType>> {
       // Taking it is what reports the fault, to both ends.
       return true;
     }
-    return filter(payload, letter.channel.peer);
+    return checkAnswer(filter(payload, letter.channel.peer), "filter");
   }
 }
 

@@ -2,7 +2,7 @@ import PQueue from "p-queue";
 import { type Duration, toSeconds } from "../duration.js";
 import { GrasError } from "../errors.js";
 import type { ServeOptions, WaitOptions } from "../node.js";
-import { checkFunction, checkSignal, invalid } from "./arguments.js";
+import { checkAnswer, checkFunction, checkOptions, checkSignal, invalid } from "./arguments.js";
 import { type Dispatcher, Idle, type Job } from "./dispatcher.js";
 import type { Runtime } from "./runtime.js";
 
@@ -14,6 +14,7 @@ const CATCH_UP_SECONDS = 1;
 
 export async function handle(runtime: Runtime, dispatcher: Dispatcher, options: WaitOptions = {}): Promise<boolean> {
   const { backend } = runtime;
+  checkOptions(options);
   const end = backend.now() + secondsOrForever(options.timeout, "timeout");
   // Even a timeout of 0 waits for one turn, or a loop that polls would never let anything arrive.
   for (let waited = false; ; waited = true) {
@@ -34,8 +35,10 @@ export async function handle(runtime: Runtime, dispatcher: Dispatcher, options: 
 
 export async function serve(runtime: Runtime, dispatcher: Dispatcher, options: ServeOptions = {}): Promise<void> {
   const { backend } = runtime;
-  const { until: isDone, signal } = options;
-  if (isDone !== undefined) checkFunction(isDone, "until");
+  checkOptions(options);
+  const { until, signal } = options;
+  if (until !== undefined) checkFunction(until, "until");
+  const isDone = until && (() => checkAnswer(until(), "until"));
   const duration = secondsOrForever(options.duration, "duration");
   const timeout = secondsOrForever(options.timeout, "timeout");
   const end = backend.now() + Math.min(duration, timeout);

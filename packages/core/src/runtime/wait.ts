@@ -2,7 +2,7 @@ import { toSeconds } from "../duration.js";
 import { type ErrorDetails, GrasError } from "../errors.js";
 import type { Cell } from "../list.js";
 import type { Comm, WaitOptions } from "../node.js";
-import { checkSignal } from "./arguments.js";
+import { checkOptions, checkSignal } from "./arguments.js";
 import type { Deadline } from "./clock.js";
 import type { Runtime } from "./runtime.js";
 
@@ -75,6 +75,7 @@ export abstract class Wait<Result> implements Deadline {
   start(options: WaitOptions | undefined): Promise<Result> {
     if (this.runtime.ended) return this.promise;
     try {
+      if (options !== undefined) checkOptions(options);
       const timeout = options?.timeout === undefined ? undefined : toSeconds(options.timeout, "timeout");
       const signal = options?.signal;
       if (signal !== undefined && checkSignal(signal).aborted) this.cancel(signal.reason);
