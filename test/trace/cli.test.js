@@ -146,7 +146,7 @@ describe("gras trace export", () => {
       const { stdout, stderr, code } = await exported(VERSION_1, "--format", format);
       expect({ code, stderr }).to.deep.equal({ code: 0, stderr: "" });
       expect(stdout).to.match(start);
-      expect(await exported(VERSION_1, "--format", format, "--output", output)).to.include({ code: 0, stdout: "" });
+      expect(await exported(VERSION_1, "--format", format, "-o", output)).to.include({ code: 0, stdout: "" });
       expect(readFileSync(output, "utf8")).to.equal(stdout);
     });
   }

@@ -28,7 +28,7 @@ export function addTraceCommand(program: Command): void {
     .description("Write one run as Paje (ViTE, pajeng), Chrome trace JSON (Perfetto) or a Mermaid sequence diagram.")
     .argument("<trace...>", "a file from --trace, or the files of the processes of one real run")
     .addOption(new Option("--format <format>", "what to write").choices(FORMATS).makeOptionMandatory())
-    .option("--output <file>", "where to write it (default: standard output)")
+    .option("-o, --output <file>", "where to write it (default: standard output)")
     .option("--since <time>", "start a Mermaid diagram at this time, such as 90 or 250ms", numberOrText)
     .addHelpText("after", EXAMPLES)
     .action((files: string[], options: ExportOptions) => readingInput(() => exportTrace(files, options)));
