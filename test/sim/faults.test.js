@@ -154,6 +154,15 @@ describe("faults", () => {
     });
   }
 
+  it("a paused process computes nothing, and leaves the CPU to its neighbours", async () => {
+    const sim = new Simulation();
+    const [paused, twin] = [0, 1].map(() => sim.spawn("a", (node) => node.compute(2e9).then(() => node.now())));
+    sim.at(1, () => sim.pause(paused));
+    sim.at(3, () => sim.resume(paused));
+    await sim.run();
+    expect([twin.result, paused.result]).to.deep.equal([2.5, 4.5]);
+  });
+
   it("disconnect loses what is in flight, and the address works at once", async () => {
     const { sim, seen, send } = setUp();
     sim.spawn("a", async (node) => {

@@ -5,13 +5,15 @@ import {
   type Endpoint,
   type Exit,
   GrasError,
+  List,
   type ProcessFact,
   Runtime,
   seededRandom,
 } from "#core";
 import type { Host } from "#model";
+import { Computation } from "./computation.js";
 import type { HostClock } from "./host-clock.js";
-import { type KernelEvent, kernelEvent } from "./kernel.js";
+import type { KernelEvent } from "./kernel.js";
 import type { Process } from "./process.js";
 import { Ambient } from "./timeouts.js";
 import type { World } from "./world.js";
@@ -30,6 +32,7 @@ export class Incarnation implements Backend, Exit<unknown>, KernelEvent {
   readonly runtime: Runtime;
   #ports: number[] | undefined = undefined;
   #clock: HostClock | undefined;
+  #computations: List<Computation> | undefined = undefined;
   #ambient: Ambient | undefined = undefined;
   #random: (() => number) | undefined = undefined;
   /** On its own clock. */
@@ -112,11 +115,13 @@ export class Incarnation implements Backend, Exit<unknown>, KernelEvent {
   }
 
   compute(flops: number, done: () => void): () => void {
-    const { kernel } = this.world;
     if (flops === 0) this.#guardAgainstSpinning();
-    const event = kernelEvent(this.process, done);
-    const activity = kernel.engine.compute(this.host, flops, kernel.now, { finished: () => kernel.soon(event) });
-    return () => kernel.engine.cancel(activity, kernel.now);
+    const computation = new Computation(this.process, (this.#computations ??= new List()), flops, done);
+    return () => computation.cancel();
+  }
+
+  get computations(): Computation[] {
+    return this.#computations?.toArray() ?? [];
   }
 
   stopwatch(once: string | undefined): () => number {

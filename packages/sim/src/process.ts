@@ -103,11 +103,13 @@ export class Process<Result = unknown> implements SimProcess<Result> {
 
   pause(): void {
     if (this.state === "scheduled" || this.state === "running") this.parked ??= [];
+    for (const computation of this.incarnation?.computations ?? []) computation.pause();
   }
 
   resume(): void {
     for (const event of this.parked ?? []) this.world.kernel.soon(event);
     this.parked = undefined;
+    for (const computation of this.incarnation?.computations ?? []) computation.resume();
   }
 
   /** An exception that nothing can catch, such as one from a global timer's callback. */
