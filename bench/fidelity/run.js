@@ -2,7 +2,7 @@
 // The platform is kept in FILE, if one is given.
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
-import { constants, tmpdir } from "node:os";
+import { constants, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { loadPlatform, Simulation } from "gras-ts/sim";
@@ -62,6 +62,8 @@ async function main(keptFile) {
   process.on("exit", () => rmSync(folder, { recursive: true }));
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"])
     process.on(signal, () => process.exit(128 + constants.signals[signal]));
+  const [load] = loadavg();
+  if (load > 1) console.error(`The load average is ${load.toFixed(1)}. Other work on this machine spoils the times.`);
   const runOnHosts = buildNetwork();
   announce("the network");
   const platform = await calibrate(runOnHosts, keptFile ?? join(folder, "platform.xml"));

@@ -17,7 +17,7 @@ const Part = message("part", t.bytes);
 export const WORKLOADS = {
   "mmrpc, 500 × 500": { hosts: ["a", "e"], goal: 0.1, ...mmrpc(500) },
   "ring, 1 MB token, 2 laps": { hosts: ["a", "b", "c", "d", "e"], goal: 0.1, ...ring(1e6, 2) },
-  "ring, 1 B token, 2,000 laps": { hosts: ["a", "b", "c", "d", "e"], goal: 0.25, ...ring(1, 2000) },
+  "ring, 1 B token, 10,000 laps": { hosts: ["a", "b", "c", "d", "e"], goal: 0.25, ...ring(1, 10_000) },
   "master-worker, 24 tasks of 320 kB": { hosts: ["a", "b", "c", "d", "e"], goal: 0.1, ...masterWorker(24, 200) },
   "three senders of 4 MB, one bottleneck": { hosts: ["d", "a", "b", "c"], goal: 0.1, ...gather(4, 1e6) },
 };

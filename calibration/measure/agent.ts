@@ -1,8 +1,8 @@
 import { GrasError, type Node, type Peer } from "gras-ts";
 import type { Settings } from "../settings.js";
 import { timeCpu } from "./cpu.js";
-import { answerPings, timeBurst, timePings } from "./pings.js";
-import { Block, Goodbye, Hello, Tick, TimeBlock, TimeBurst, TimeCpu, TimePings } from "./protocol.js";
+import { answerPings, timeBurst, timePing } from "./pings.js";
+import { Block, Goodbye, Hello, Tick, TimeBlock, TimeBurst, TimeCpu, TimePing } from "./protocol.js";
 import { receiveStreams, sendStreams } from "./streams.js";
 
 /** Room for a full window of chunks from every other host, and for the coordinator's orders. */
@@ -11,7 +11,7 @@ const CONCURRENCY = 1024;
 /** Does what the coordinator asks, until it says goodbye. */
 export async function runAgent(node: Node, settings: Settings): Promise<void> {
   node.on(TimeCpu, () => timeCpu(node));
-  node.on(TimePings, ({ to, seconds }) => timePings(node, to, seconds));
+  node.on(TimePing, ({ to }) => timePing(node, to));
   node.on(TimeBurst, ({ to }) => timeBurst(node, to));
   node.on(TimeBlock, ({ to, bytes }) => timeBlock(node, to, bytes));
   node.on(Block, () => undefined);

@@ -8,7 +8,7 @@ export const Goodbye = message("calibrate/goodbye", t.void);
 /** Replies with flops per second. */
 export const TimeCpu = rpc("calibrate/time-cpu", t.void, t.float64);
 /** Replies with the seconds of one round trip. */
-export const TimePings = rpc("calibrate/time-pings", t.struct({ to: t.string, seconds: t.float64 }), t.float64);
+export const TimePing = rpc("calibrate/time-ping", t.struct({ to: t.string }), t.float64);
 /** Replies with the seconds between messages. */
 export const TimeBurst = rpc("calibrate/time-burst", t.struct({ to: t.string }), t.float64);
 /** Replies with the seconds until the bytes were acknowledged. */

@@ -1,15 +1,16 @@
 import type { Node } from "gras-ts";
 import { fit } from "../fit/fit.js";
 import { carries, loadOn } from "../fit/links.js";
-import { allFlows, type HostFigures, indices, type Measurements, type Probe, rateAlone } from "../measurements.js";
+import { allFlows, type HostFigures, type Measurements, type Probe, rateAlone } from "../measurements.js";
 import { median } from "../median.js";
 import type { Settings } from "../settings.js";
 import type { Crew } from "./crew.js";
 import { distinct, keyOf, maxTrials, openingTrials, thinned, type Trial } from "./plan.js";
 import { Prober } from "./prober.js";
-import { TimeBurst, TimeCpu, TimePings } from "./protocol.js";
+import { TimeBurst, TimeCpu } from "./protocol.js";
+import { timeRoundTrips } from "./round-trips.js";
 
-/** The small measurements are taken in this many passes, so that one busy moment spoils only one of them. */
+/** Hosts are timed in this many passes, so that one busy moment spoils only one of them. */
 const PASSES = 3;
 const PROGRESS_EVERY = 10;
 
@@ -18,7 +19,7 @@ export async function survey(node: Node, crew: Crew, settings: Settings): Promis
   const hostCount = crew.hosts.length;
   const random = () => node.random();
   node.log.info("Timing round trips");
-  const roundTrips = await timeRoundTrips(crew, settings.probeSeconds / 2);
+  const roundTrips = await timeRoundTrips(node, crew, settings.probeSeconds);
   node.log.info("Timing processors and small messages");
   const hosts = await timeHosts(crew);
 
@@ -60,20 +61,6 @@ function challenges(measurements: Measurements): Trial[] {
       return [...fullest.filter((flow) => carries(link, flow)), ...against];
     });
   return distinct([...links.map((link) => flows.filter((flow) => carries(link, flow))), ...opposed]);
-}
-
-async function timeRoundTrips(crew: Crew, seconds: number): Promise<number[][]> {
-  const hosts = indices(crew.hosts.length);
-  const samples = hosts.map(() => hosts.map((): number[] => []));
-  const pairs = allFlows(hosts.length).filter(({ from, to }) => from < to);
-  // Pass 0 only opens the connections and warms the code up.
-  for (let pass = 0; pass <= PASSES; pass++) {
-    for (const { from, to } of pairs) {
-      const roundTrip = await crew.ask(from, TimePings, { to: crew.addressOf(to), seconds });
-      if (pass > 0) samples[from][to].push(roundTrip);
-    }
-  }
-  return hosts.map((a) => hosts.map((b) => (a === b ? 0 : median(samples[Math.min(a, b)][Math.max(a, b)]))));
 }
 
 async function timeHosts(crew: Crew): Promise<HostFigures[]> {

@@ -53,7 +53,7 @@ describe("a calibration", () => {
     expect(sim.now).to.be.closeTo(5, 0.2);
   });
 
-  for (const time of [0.1, 1.2, 5, 9, 15]) {
+  for (const time of [0.1, 5, 12, 20]) {
     it(`names a host that is lost after ${time} s`, async () => {
       const sim = calibration(three, {});
       sim.at(time, () => sim.crash("c"));
@@ -71,7 +71,9 @@ describe("a calibration", () => {
   it("does not wait out its whole time for an answer that two hosts lost between them", async () => {
     const sim = calibration(three, {});
     sim.at(0.6, () => sim.partition("b", "c"));
-    expect(await failureOf(sim)).to.match(/host "b" could not take a measurement/);
+    expect(await failureOf(sim)).to.match(
+      /host "(b" could not take a measurement.*c|c" could not take a measurement.*b):4000/,
+    );
     expect(sim.now).to.be.below(60);
   });
 
