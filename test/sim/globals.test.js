@@ -127,6 +127,14 @@ describe("globals in a simulated process", () => {
     compression: () => gzipAsync("text"),
     WebCrypto: () => crypto.subtle.digest("SHA-256", new Uint8Array(1)),
   };
+  it("refuse process.exit, even if the role catches that", async () => {
+    const sim = new Simulation();
+    sim.spawn("a", () => expect(() => process.exit(9)).to.throw(), { role: "quitter" });
+    const error = await sim.run().catch((thrown) => thrown);
+    expect(error.code).to.equal("UNSUPPORTED");
+    expect(error.message).to.match(/^quitter@a called process\.exit.*Return from the role/);
+  });
+
   for (const [name, main] of Object.entries(realIO)) {
     it(`refuse ${name}, naming the process`, async () => {
       const sim = new Simulation();

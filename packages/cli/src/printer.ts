@@ -1,3 +1,5 @@
+// A simulated role's console.log prints from inside its process, where the global process.exit is refused.
+import { exit } from "node:process";
 import { DONE } from "./failure.js";
 import { printable } from "./printable.js";
 import { STDOUT, writeAll } from "./stdio.js";
@@ -28,7 +30,7 @@ export class Printer {
   readonly #onClosed: () => void;
 
   /** @param onClosed Called when nobody reads any more, as after `| head`. */
-  constructor(format: LogFormat, processes: readonly Identity[], onClosed: () => void = () => process.exit(DONE)) {
+  constructor(format: LogFormat, processes: readonly Identity[], onClosed: () => void = () => exit(DONE)) {
     this.#format = format;
     this.#nameWidth = processes.reduce((widest, each) => Math.max(widest, printable(nameOf(each)).length), 0);
     this.#onClosed = onClosed;

@@ -13,6 +13,8 @@ export interface Presence {
   random(): number;
   /** Returns the error that it fails the run with. */
   refuse(what: string): Error;
+  /** Likewise, for a call that would end every process at once, and the test runner with them. */
+  refuseExit(process: Process): Error;
   unhandledRejection(reason: unknown): void;
 }
 
@@ -111,6 +113,10 @@ const timeoutSignal = inProcess((process, ms) => {
   return controller.signal;
 });
 
+const exit = inProcess((process) => {
+  throw (presence as Presence).refuseExit(process);
+});
+
 /** A listener would not do: the test runner's own would fire as well, and end the test without its seed. */
 const emit: Fake = (real) =>
   function (...args) {
@@ -165,6 +171,7 @@ function makeSlots(): Slot[] {
     [performance, "now", simulated((world) => world.monotonicSeconds() * 1000)],
     [process, "hrtime", hrtime],
     [process, "emit", emit],
+    [process, "exit", exit],
     [Math, "random", simulated((world) => world.random())],
     [crypto, "getRandomValues", getRandomValues],
     [crypto, "randomUUID", randomUUID],

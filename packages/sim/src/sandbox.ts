@@ -99,6 +99,16 @@ export class Sandbox implements Presence, Surroundings {
     return this.#fail(this.process, what);
   }
 
+  refuseExit({ label }: Process): GrasError {
+    const error = new GrasError(
+      "UNSUPPORTED",
+      `${label} called process.exit at ${this.world.kernel.now.toFixed(3)} s, which would end the whole simulation. ` +
+        "Return from the role to end it, or throw to fail it.",
+    );
+    this.world.failure ??= error;
+    return error;
+  }
+
   unhandledRejection(cause: unknown): void {
     const message = `a promise was rejected and nothing awaited it, which ends a real process: ${messageOf(cause)}`;
     this.world.failure ??= new GrasError(cause instanceof GrasError ? cause.code : "PROCESS_FAILED", message, {
