@@ -21,9 +21,11 @@ export async function timeBurst(node: Node, to: string): Promise<number> {
 }
 
 export async function timePing(node: Node, to: string): Promise<number> {
+  // Setting a timeout takes time that is no part of the trip.
+  const pong = node.receive(Pong, { timeout: PATIENCE });
   const start = node.now();
   await node.send(to, Ping, undefined);
-  await node.receive(Pong, { timeout: PATIENCE }).catch((cause: unknown) => {
+  await pong.catch((cause: unknown) => {
     throw new Error(`${to} does not answer`, { cause });
   });
   return node.now() - start;
