@@ -8,6 +8,7 @@ export interface Presence {
   readonly process: Process | undefined;
   /** False while it calls out to code that belongs to the real world, such as a log listener. */
   readonly inside: boolean;
+  outside<Result>(action: () => Result): Result;
   monotonicSeconds(): number;
   wallMs(): number;
   random(): number;
@@ -120,7 +121,9 @@ const exit = inProcess((process) => {
 /** A listener would not do: the test runner's own would fire as well, and end the test without its seed. */
 const emit: Fake = (real) =>
   function (...args) {
-    if (args[0] !== "unhandledRejection" || !presence) return real.apply(this, args);
+    if (!presence) return real.apply(this, args);
+    // Listeners on `process` belong to the real world, and may well end it.
+    if (args[0] !== "unhandledRejection") return presence.outside(() => real.apply(this, args));
     presence.unhandledRejection(args[1]);
     return true;
   };

@@ -64,12 +64,12 @@ export class Sandbox implements Presence, Surroundings {
   }
 
   /** Runs code of the real world in the middle of a turn. */
-  outside(action: () => void): void {
+  outside<Result>(action: () => Result): Result {
     if (!this.inside) return action();
     this.#findNewResource();
     this.inside = false;
     try {
-      action();
+      return action();
     } finally {
       this.inside = true;
       this.#resources = getActiveResourcesInfo();
