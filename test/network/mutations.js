@@ -97,7 +97,7 @@ async function expectNoGrowth(victim, count, play) {
 /** Well-formed messages of another shape are no violation: each is reported, and the connection goes on. */
 function expectOneLineEach(victim, count) {
   const lines = victim.records.filter(({ level, code }) => level >= 40 && code !== "TYPE_MISMATCH");
-  const cases = lines.flatMap(({ msg }) => /^dropped the connection with (?:peer@)?case(\d+)-\1:/.exec(msg)?.[1] ?? []);
+  const cases = lines.flatMap(({ msg }) => /^dropped the connection with peer@case(\d+)-\1:/.exec(msg)?.[1] ?? []);
   expect(cases.length).to.be.above(count / 3);
   expect(lines.length).to.be.at.most(count);
   const repeated = cases.sort().filter((name, i) => name === cases[i - 1]);

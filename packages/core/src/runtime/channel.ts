@@ -4,6 +4,7 @@ import { GrasError } from "../errors.js";
 import { type Frame, FrameKind, makeFrame } from "../frame.js";
 import type { Cell } from "../list.js";
 import type { Peer } from "../node.js";
+import { processName } from "../trace.js";
 import type { Connect } from "./connect.js";
 import { Intake } from "./intake.js";
 import { Outbox } from "./outbox.js";
@@ -135,7 +136,8 @@ export class Channel implements Endpoint {
   reject(cause: string): void {
     if (this.reason?.code === "PROTOCOL_ERROR") return;
     const reason = { code: "PROTOCOL_ERROR", message: `the peer broke the protocol: ${cause}` } as const;
-    this.runtime.log.warn({ code: reason.code }, `dropped the connection with ${this.address}: ${reason.message}`);
+    const peer = processName(this.remote.role, this.remote.host);
+    this.runtime.log.warn({ code: reason.code }, `dropped the connection with ${peer}: ${reason.message}`);
     this.runtime.inbox.discardFrom(this);
     this.abort(reason);
     this.reason = reason;
