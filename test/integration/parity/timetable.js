@@ -32,9 +32,11 @@ export function timetable(seed, slotSeconds) {
     const slotOf = (node) => node.now() / slotSeconds - 2;
 
     async function member(node) {
+      const wasDue = (slot) => (lateness = Math.max(lateness, slotOf(node) - slot));
       const note = (...what) => {
         const half = Math.floor(2 * slotOf(node) + 0.02) / 2;
-        lateness = Math.max(lateness, slotOf(node) - half);
+        // This alone would take what is half a slot late for punctual, so starts and timeouts also say when they were due.
+        wasDue(half);
         outcomes.push([node.host, String(half).padStart(4), ...what].join(" "));
       };
       let handled = 0;
@@ -43,9 +45,12 @@ export function timetable(seed, slotSeconds) {
       node.on(Ask, callback);
       await node.listen(1);
       const others = HOSTS.filter((host) => host !== node.host);
-      const peers = Object.fromEntries(
-        await Promise.all(others.map(async (host) => [host, await node.connect(`${host}:1`)])),
-      );
+      const dial = async (host) => [host, await node.connect(`${host}:1`, { timeout: 2 * slotSeconds })];
+      const peers = await Promise.all(others.map(dial)).then(Object.fromEntries, () => undefined);
+      if (!peers) {
+        lateness = Infinity;
+        return note("has not connected by the first slot");
+      }
       const comms = [];
       const kept = (comm) => (comms.push(comm), comm);
       let dispatching = false;
@@ -80,11 +85,15 @@ export function timetable(seed, slotSeconds) {
         { slot: SLOTS + HOSTS.indexOf(node.host), kind: "exit" },
       ]) {
         await node.sleep(Math.max(0, (step.slot - slotOf(node)) * slotSeconds));
+        wasDue(step.slot);
         note("starts", step.kind, step.to ?? "");
         if (step.kind === "exit") return;
         start(step).then(
           (result) => note("ends", step.slot, step.kind, result),
-          (error) => note("ends", step.slot, step.kind, error.code, error.maybeDelivered),
+          (error) => {
+            if (error.code === "TIMEOUT") wasDue(step.slot + Math.max(step.slots, 0.5));
+            note("ends", step.slot, step.kind, error.code, error.maybeDelivered);
+          },
         );
       }
     }
