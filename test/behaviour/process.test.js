@@ -12,6 +12,33 @@ onBothBackends("identity", ({ mode, run, solo }) => {
     expect(await solo(identity, options)).to.deep.equal({ host: "solo", role: "worker", props: { zone: "a" }, mode });
   });
 
+  it("numbers the processes that have one host and role", async () => {
+    const ordinals = [];
+    const worker = (node) => void ordinals.push(node.ordinal);
+    if (mode === "real") for (const ordinal of [undefined, 1]) await runProcess(worker, { ordinal });
+    else {
+      const sim = new Simulation();
+      for (const role of ["worker", "other", "worker"]) sim.spawn("a", role === "worker" ? worker : () => {}, { role });
+      await sim.run();
+    }
+    expect(ordinals).to.deep.equal([0, 1]);
+  });
+
+  it("hands on the result or the error of a span", async () => {
+    await solo(async (node) => {
+      expect(await node.span("work", () => 7)).to.equal(7);
+      await fails(
+        node.span("work", () => node.receive(Num, { timeout: 0 })),
+        "TIMEOUT",
+      );
+      await fails(
+        node.span("", () => 7),
+        "INVALID_ARGUMENT",
+      );
+      await fails(node.span("work"), "INVALID_ARGUMENT");
+    });
+  });
+
   it("gives the arguments, and the whole deployment read-only", async () => {
     const deployment = [
       { host: "a", role: "worker", args: ["1"], props: {} },

@@ -63,6 +63,23 @@ describe("a traced simulation", () => {
     expect(process.listenerCount("exit")).to.equal(listeners);
   });
 
+  it("shows a span as one state, whatever happens in it", async () => {
+    const file = fileWith();
+    const sim = new Simulation({ trace: file });
+    sim.spawn("a", async (node) => {
+      await node.span("outer", async () => {
+        await node.sleep(1);
+        await node.compute(1e6);
+        await node.span("inner", () => node.sleep(1));
+        await node.sleep(1);
+      });
+      await node.compute(1e6);
+    });
+    await sim.run();
+    const states = only(await readOne(file), "state").map(({ state, detail }) => detail ?? state);
+    expect(states.slice(0, 4)).to.deep.equal(["outer", "inner", "outer", "computing"]);
+  });
+
   it("names the process that a fault strikes alone", async () => {
     const file = fileWith();
     const sim = new Simulation({ trace: file });

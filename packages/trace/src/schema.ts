@@ -2,7 +2,7 @@ import type { Line } from "./format.js";
 
 type Fields = Record<string, unknown>;
 
-const STATES = new Set<unknown>(["computing", "handling", "waiting", "running"]);
+const STATES = new Set<unknown>(["span", "computing", "handling", "waiting", "running"]);
 const KINDS = new Set<unknown>(["send", "deliver", "call", "reply", "failure"]);
 const ENDINGS = new Set<unknown>(["done", "failed", "killed"]);
 

@@ -14,6 +14,7 @@ export type Colour =
   | "bad"
   | "warn"
   | "good"
+  | "span"
   | "computing"
   | "handling"
   | "running"

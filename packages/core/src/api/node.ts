@@ -87,6 +87,8 @@ export type Callback<Payload, Result> = (
 export interface Node extends HttpNode {
   readonly host: string;
   readonly role: string;
+  /** Which of the processes with this host and role it is, from 0, in the order of the deployment. */
+  readonly ordinal: number;
   readonly props: Readonly<Record<string, string>>;
   readonly mode: "sim" | "real";
   /** Every entry of the deployment, so that a role can find the others. */
@@ -165,6 +167,9 @@ export interface Node extends HttpNode {
   expose<Value>(state: State<Value>, read: () => NoInfer<Value>): void;
   /** A point at which `check` may delay this process, or begin a fault such as a crash. Elsewhere it resolves at once. */
   failpoint(name: string): Promise<void>;
+
+  /** Runs `work`, and resolves to its result. A trace shows that time as one state with this name. */
+  span<Result>(name: string, work: () => Result | Promise<Result>): Promise<Result>;
 
   /** Seconds on a monotonic clock. */
   now(): number;

@@ -1,7 +1,7 @@
 import { GrasError, messageOf } from "../errors.js";
 
 /** What a process is doing. When several hold, the one listed first counts. */
-export type ProcessState = "computing" | "handling" | "waiting" | "running";
+export type ProcessState = "span" | "computing" | "handling" | "waiting" | "running";
 
 export type MessageKind = "send" | "deliver" | "call" | "reply" | "failure";
 

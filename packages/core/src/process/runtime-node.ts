@@ -28,10 +28,12 @@ import { Sleep } from "../waiting/sleep.js";
 import { type Operation, Wait } from "../waiting/wait.js";
 import type { Waits } from "../waiting/waits.js";
 import type { Backend } from "./backend.js";
+import type { Tracer } from "./tracer.js";
 
 export interface Identity {
   readonly host: string;
   readonly role: string;
+  readonly ordinal: number;
   readonly props: Readonly<Record<string, string>>;
   readonly deployment: readonly DeploymentEntry[];
 }
@@ -46,6 +48,7 @@ export interface NodeParts extends JournalOwner {
   readonly channels: Channels;
   readonly dispatcher: Dispatcher;
   readonly http: HttpNode;
+  readonly tracer: Tracer | undefined;
   listening(port: number): void;
 }
 
@@ -61,6 +64,10 @@ export class RuntimeNode implements api.Node {
     this.host = parts.identity.host;
     this.role = parts.identity.role;
     this.#parts = parts;
+  }
+
+  get ordinal(): number {
+    return this.#parts.identity.ordinal;
   }
 
   get props(): Readonly<Record<string, string>> {
@@ -194,6 +201,17 @@ export class RuntimeNode implements api.Node {
     checkName(name, "failpoint");
     const seconds = this.#parts.backend.failpoint?.(name) ?? 0;
     if (seconds > 0) await this.#wait(new Failpoint(this.#parts.waits.clock, seconds, name)).start(undefined);
+  }
+
+  async span<Result>(name: string, work: () => Result | Promise<Result>): Promise<Result> {
+    checkName(name, "span");
+    checkFunction(work, "span");
+    const leave = this.#parts.tracer?.span(name);
+    try {
+      return await work();
+    } finally {
+      leave?.();
+    }
   }
 
   now(): number {

@@ -1,5 +1,6 @@
 import type { TypeTag } from "../api/message.js";
 import { crc32 } from "../base/crc32.js";
+import { List } from "../base/list.js";
 import type { LogRecord } from "../base/log.js";
 import { type MessageKind, type ProcessFact, type ProcessState, processName } from "../base/trace-events.js";
 import { NO_BYTES } from "../data/index.js";
@@ -28,6 +29,7 @@ const KINDS: Partial<Record<FrameKind, MessageKind>> = {
  */
 export class Tracer implements WaitTracer, MessageTracer, JobTracer {
   readonly #jobs: string[] = [];
+  readonly #spans = new List<string>();
   #computing = 0;
   #newestWait: Pending | undefined = undefined;
   #state: ProcessState = "running";
@@ -68,6 +70,16 @@ export class Tracer implements WaitTracer, MessageTracer, JobTracer {
     }
   }
 
+  /** Returns what ends it. */
+  span(name: string): () => void {
+    const cell = this.#spans.push(name);
+    this.#stateChanged();
+    return () => {
+      this.#spans.remove(cell);
+      this.#stateChanged();
+    };
+  }
+
   computing(change: 1 | -1): void {
     this.#computing += change;
     this.#stateChanged();
@@ -89,7 +101,8 @@ export class Tracer implements WaitTracer, MessageTracer, JobTracer {
 
   #stateChanged(): void {
     if (!this.#hasStates) return;
-    if (this.#computing > 0) this.#enter("computing", undefined);
+    if (this.#spans.tail !== undefined) this.#enter("span", this.#spans.tail.value);
+    else if (this.#computing > 0) this.#enter("computing", undefined);
     else if (this.#jobs.length > 0) this.#enter("handling", this.#jobs.at(-1));
     else if (this.#newestWait !== undefined) this.#enter("waiting", this.#newestWait.describe());
     else this.#enter("running", undefined);

@@ -71,6 +71,7 @@ async function runRole<Result>(main: Role<Result>, options: LaunchOptions, parse
   const settings = {
     host,
     role,
+    ordinal,
     props: Object.freeze({ ...options.props }),
     deployment,
     limits,

@@ -53,7 +53,6 @@ export interface Simulator {
 /** A process, as one of its lives sees it. */
 export interface IncarnationOwner extends SandboxedProcess, RuntimeOptions {
   readonly machine: Host;
-  readonly ordinal: number;
   readonly incarnation: Incarnation | undefined;
   returned(result: unknown): void;
   threw(error: unknown): void;

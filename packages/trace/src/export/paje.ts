@@ -27,6 +27,7 @@ const NUMBERS = new Map(Object.keys(RECORDS).map((name, number) => [name, number
 const COLOURS = {
   running: "0.6 0.8 0.6",
   computing: "0.9 0.6 0.1",
+  span: "0.7 0.5 0.9",
   handling: "0.2 0.5 0.9",
   waiting: "0.8 0.8 0.8",
   done: "1 1 1",

@@ -8,7 +8,7 @@ const CELL_PIXELS = 2;
 const MIN_LABEL_PIXELS = 60;
 const SHADES = 4;
 /** Each is drawn over those before it. */
-const STATES = ["waiting", "running", "handling", "computing"] as const;
+const STATES = ["waiting", "running", "handling", "span", "computing"] as const;
 
 export function drawStates(pen: Pen, frame: Frame, rows: Rows): void {
   const { scene, selected, x, left, right } = frame;
@@ -81,5 +81,6 @@ function drawLane(pen: Pen, frame: Frame, { times, doing }: Lane, middle: number
 }
 
 function labelOf({ state, detail }: Activity): string {
+  if (state === "span") return detail;
   return state === "waiting" ? detail.replace(/(?<=\(\d+\.0*[1-9]\d\d)\d+(?=\))/, "…") : `${state} ${detail}`;
 }
