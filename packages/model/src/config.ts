@@ -1,4 +1,5 @@
 import { GrasError } from "#core/errors";
+import { parseSizeFactors, type SizeFactors, SMPI_BANDWIDTH_FACTORS, SMPI_LATENCY_FACTORS } from "./size-factors.js";
 
 /** The constants of SimGrid's TCP model. */
 export interface NetworkModel {
@@ -12,6 +13,8 @@ export interface NetworkModel {
   readonly tcpWindowBytes: number;
   /** Whether acknowledgements load the reverse route. */
   readonly crossTraffic: boolean;
+  /** The SMPI model has these, and 1 for its two constant factors. */
+  readonly bySize?: { readonly latency: SizeFactors; readonly bandwidth: SizeFactors };
 }
 
 /** An option as it was written, so that an error can quote it. */
@@ -23,6 +26,7 @@ interface Option {
 const PRESETS = {
   lv08: { latencyFactor: 13.01, bandwidthFactor: 0.97, weightS: 20537 },
   cm02: { latencyFactor: 1, bandwidthFactor: 1, weightS: 0 },
+  smpi: { latencyFactor: 1, bandwidthFactor: 1, weightS: 8775 },
 } as const;
 const TCP_WINDOW_BYTES = 4194304;
 
@@ -33,6 +37,8 @@ const MODELLED = [
   "network/weight-S",
   "network/TCP-gamma",
   "network/crosstraffic",
+  "smpi/lat-factor",
+  "smpi/bw-factor",
 ] as const;
 type Modelled = (typeof MODELLED)[number];
 
@@ -55,6 +61,13 @@ const FIXED: ReadonlyMap<string, readonly (string | number)[]> = new Map<string,
   ["cmonkey/link", [-1]],
   ["cmonkey/time", [-1]],
   ["plugin", ["", "host_energy", "host_load", "link_energy", "link_load"]],
+]);
+
+/** Likewise, under the SMPI model alone. */
+const FIXED_IN_SMPI: typeof FIXED = new Map<string, (string | number)[]>([
+  ["smpi/async-small-thresh", [0]],
+  ["smpi/send-is-detached-thresh", [65_536]],
+  ...["os", "ois", "or"].map((name): [string, string[]] => [`smpi/${name}`, ["0:0:0:0:0", "0:0:0"]]),
 ]);
 
 /** Options that tune SimGrid itself, or that matter only under a model or plugin that we refuse. */
@@ -92,8 +105,15 @@ export function resolveConfig(...layers: Readonly<Record<string, string | number
     tcpWindowBytes: take("network/TCP-gamma", readAmount) ?? TCP_WINDOW_BYTES,
     crossTraffic: take("network/crosstraffic", readBoolean) ?? true,
   };
-  for (const [key, option] of options) checkHarmless(key, option);
-  return model;
+  if (preset !== PRESETS.smpi) {
+    for (const [key, option] of options) checkHarmless(key, option, FIXED.get(key));
+    return model;
+  }
+  const latency = take("smpi/lat-factor", readSizeFactors) ?? SMPI_LATENCY_FACTORS;
+  const bandwidth = take("smpi/bw-factor", readPositiveSizeFactors) ?? SMPI_BANDWIDTH_FACTORS;
+  for (const [key, option] of options) checkHarmless(key, option, FIXED.get(key) ?? FIXED_IN_SMPI.get(key));
+  // As in SimGrid, the factors by size take the place of the constant ones, even of those that are set.
+  return { ...model, latencyFactor: 1, bandwidthFactor: 1, bySize: { latency, bandwidth } };
 }
 
 function keyOf(name: string): string {
@@ -103,9 +123,9 @@ function keyOf(name: string): string {
 
 function readPreset(option: Option): (typeof PRESETS)[keyof typeof PRESETS] {
   const name = option.value.toLowerCase();
-  if (name === "lv08" || name === "cm02") return PRESETS[name];
-  if (/^(constant|smpi|ib|ns-?3|gtnets|reno2?|vegas)$/.test(name)) throw unsupported(option, "Use LV08 or CM02.");
-  throw malformed(option, "LV08 or CM02");
+  if (name === "lv08" || name === "cm02" || name === "smpi") return PRESETS[name];
+  if (/^(constant|ib|ns-?3|gtnets|reno2?|vegas)$/.test(name)) throw unsupported(option, "Use LV08, CM02 or SMPI.");
+  throw malformed(option, "LV08, CM02 or SMPI");
 }
 
 function readAmount(option: Option): number {
@@ -115,13 +135,27 @@ function readAmount(option: Option): number {
 }
 
 function readFactor(option: Option): number {
-  if (/^\d+:/.test(option.value)) throw unsupported(option, "Give one factor for all message sizes.");
+  if (/^\d+:/.test(option.value)) {
+    throw unsupported(option, "Give one factor for all message sizes, or use network/model:SMPI and its factors.");
+  }
   return readAmount(option);
 }
 
 function readPositiveFactor(option: Option): number {
   if (decimalOf(option) <= 0) throw malformed(option, "a number above 0");
   return readFactor(option);
+}
+
+function readSizeFactors(option: Option): SizeFactors {
+  const factors = parseSizeFactors(option.value);
+  if (factors === undefined) throw malformed(option, 'sizes in bytes and their factors, as in "0:2.5;65472:11.6"');
+  return factors;
+}
+
+function readPositiveSizeFactors(option: Option): SizeFactors {
+  const factors = readSizeFactors(option);
+  if (factors.some(({ factor }) => factor === 0)) throw malformed(option, "sizes in bytes and factors above 0");
+  return factors;
 }
 
 function readBoolean(option: Option): boolean {
@@ -134,8 +168,7 @@ function decimalOf({ value }: Option): number {
   return DECIMAL.test(value) ? Number(value) : NaN;
 }
 
-function checkHarmless(key: string, option: Option): void {
-  const allowed = FIXED.get(key);
+function checkHarmless(key: string, option: Option, allowed: readonly (string | number)[] | undefined): void {
   if (allowed) {
     const matches = (value: string | number): boolean =>
       typeof value === "number" ? value === decimalOf(option) : keyOf(value) === keyOf(option.value);

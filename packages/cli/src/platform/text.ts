@@ -11,7 +11,9 @@ export function summaryLines(summary: Summary): string[] {
   const zoneCount = kinds.reduce((sum, [, count]) => sum + count, 0);
   const speeds = speed && [...new Set([speed.min, speed.max].map((flops) => amount(flops, "f")))].join(" to ");
   const options = Object.entries(config).map(([name, value]) => `${name}:${value}`);
-  const factors = `latency x ${model.latencyFactor}, bandwidth x ${model.bandwidthFactor}`;
+  const factors = model.bySize
+    ? "SMPI's factors by message size"
+    : `latency x ${model.latencyFactor}, bandwidth x ${model.bandwidthFactor}`;
   return [
     ...field("hosts", hosts),
     ...field("cores", cores),

@@ -2,6 +2,7 @@ import type { NetworkModel } from "../config.js";
 import type { Platform } from "../platform/platform.js";
 import { Timeline } from "../profiles/timeline.js";
 import type { DiskSpec, Host } from "../routing/resources.js";
+import { factorFor } from "../size-factors.js";
 import type { Activity, ActivityListener } from "./activity.js";
 import { Allocation } from "./allocation.js";
 import { Conditions, type EngineListener } from "./conditions.js";
@@ -52,10 +53,17 @@ export class Engine {
     return diskPaths(host.name, disk, this.conditions);
   }
 
-  /** The seconds that the caller must wait before `transfer`. */
-  delay(path: Path): number {
+  /** The seconds that the caller must wait before it transfers a message of this size. */
+  delay(path: Path, sizeBytes = 1): number {
     if (path.varying !== undefined) this.refresh(path);
-    return presentLatency(path) * this.model.latencyFactor;
+    const { latencyFactor, bySize } = this.model;
+    return presentLatency(path) * (bySize === undefined ? latencyFactor : factorFor(bySize.latency, sizeBytes));
+  }
+
+  /** The bytes to `transfer` for a message of this size. They differ if its size decides how well it uses its rate. */
+  load(sizeBytes: number): number {
+    const { bySize } = this.model;
+    return bySize === undefined ? sizeBytes : sizeBytes / factorFor(bySize.bandwidth, sizeBytes);
   }
 
   /** How long a whole transfer takes: at the rate that it has if it is under way, and else alone on its links. */
