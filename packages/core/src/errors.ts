@@ -38,6 +38,7 @@ export type ErrorCode =
   | "JOURNAL_DAMAGED"
   | "JOURNAL_LOCKED"
   | "JOURNAL_CLOSED"
+  | "COLLECTIVE_MISMATCH"
   | DiskErrorCode;
 
 /** As in `node:fs`: `ENOENT`, `ENOSPC`, `EIO` and so on. */

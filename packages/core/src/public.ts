@@ -6,9 +6,11 @@ export type { HttpHandler, ListenHttpOptions } from "./api/http.js";
 export { type MessageType, type RpcType, type StreamType, message, rpc, stream } from "./api/message.js";
 export {
   type CallContext,
+  type Closure,
   type Comm,
   type MeasureOptions,
   type Node,
+  type Offer,
   PASS,
   type Peer,
   type ReceiveOptions,
@@ -18,6 +20,7 @@ export {
   type Timer,
   type WaitOptions,
 } from "./api/node.js";
+export { type Packed, pack, shapeOf, unpack } from "./api/pack.js";
 export { type State, state } from "./api/state.js";
 export type { Duration } from "./base/duration.js";
 export type { LimitOptions } from "./base/limits.js";

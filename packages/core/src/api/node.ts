@@ -48,6 +48,15 @@ export interface Peer {
   readonly closed: boolean;
   /** Closes after what has been sent. What has arrived can still be received. */
   close(): void;
+  /** Resolves once it has closed, for whatever reason. */
+  whenClosed(): Promise<Closure>;
+}
+
+/** How a connection ended. */
+export interface Closure {
+  /** True if either end closed it, as a role does that returns or throws. False if it broke, or the peer was killed. */
+  readonly orderly: boolean;
+  readonly reason: string;
 }
 
 /** A communication under way. */
@@ -66,6 +75,14 @@ export interface Timer {
 export type Received<Type extends AnyMessageType> = Type extends unknown
   ? { readonly type: Type; readonly payload: PayloadOf<Type>; readonly from: Peer }
   : never;
+
+/** A message that `probe` has found. Its sender, if it waits, goes on waiting until one of these is called. */
+export interface Offer {
+  /** Resolves once the message has arrived whole. Offers that are accepted together travel side by side. */
+  accept(): Promise<void>;
+  /** Makes the sender's `deliver` fail with `REMOTE_ERROR`. */
+  refuse(reason: string): void;
+}
 
 export type AnyMessageType = MessageType<unknown>;
 export type PayloadOf<Type> = Type extends MessageType<infer Payload> ? Payload : never;
@@ -127,6 +144,11 @@ export interface Node extends HttpNode {
     types: Type | readonly Type[],
     options?: ReceiveOptions<PayloadOf<Type>>,
   ): Comm<Received<Type>>;
+  /** As `receive`, but in simulation a `deliver` is found as soon as it is made, and travels only once it is accepted. */
+  probe<Type extends AnyMessageType>(
+    types: Type | readonly Type[],
+    options?: ReceiveOptions<PayloadOf<Type>>,
+  ): Comm<Received<Type> & Offer>;
   /** Resolves to the result of the peer's callback. Gives up after 30 s by default. */
   call<Reply>(to: Peer | string, type: RpcType<void, Reply>): Comm<Reply>;
   call<Request, Reply>(
@@ -162,6 +184,9 @@ export interface Node extends HttpNode {
   handle(options?: WaitOptions): Promise<boolean>;
   /** Handles in a loop. */
   serve(options?: ServeOptions): Promise<void>;
+
+  /** Runs `cleanup` when the role has returned or thrown, while the node still works. The newest runs first. */
+  defer(cleanup: (end: { readonly failed: boolean }) => unknown): void;
 
   /** Lets a test read a value of this process, with `sim.read`. `read` is called only then, and must change nothing. */
   expose<Value>(state: State<Value>, read: () => NoInfer<Value>): void;

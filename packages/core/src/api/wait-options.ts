@@ -5,4 +5,6 @@ export interface WaitOptions {
   readonly timeout?: Duration;
   /** Gives up with `CANCELLED` when it aborts. */
   readonly signal?: AbortSignal;
+  /** What timeouts, deadlock reports and traces call it. A function is asked only then, and must change nothing. */
+  readonly label?: string | (() => string);
 }

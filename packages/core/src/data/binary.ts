@@ -84,27 +84,37 @@ export function bytesOf(array: TypedArray): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
 
-function writeElements({ kind, type }: Element, length: number | undefined, value: unknown, writer: Writer): void {
-  if (!isTypedArray(value, type.name)) {
-    const expected = type.name.startsWith("Big") ? "bigint" : "number";
-    const index = Array.isArray(value) ? value.findIndex((item) => typeof item !== expected) : -1;
-    throw index < 0 ? mismatch(type.name, value) : writer.at(index, mismatch(kind, (value as unknown[])[index]));
-  }
+function wireBytes({ type }: Element, length: number | undefined, value: unknown): Uint8Array {
+  if (!isTypedArray(value, type.name)) throw mismatch(type.name, value);
   if (length !== undefined && value.length !== length) {
     throw new Error(`expected ${length} elements, got ${value.length}`);
   }
-  writer.binary(BIG_ENDIAN ? copyElements(bytesOf(value), type.BYTES_PER_ELEMENT) : bytesOf(value));
+  return BIG_ENDIAN ? copyElements(bytesOf(value), type.BYTES_PER_ELEMENT) : bytesOf(value);
 }
 
-function readElements({ kind, type }: Element, length: number | undefined, reader: Reader): TypedArray {
-  const wire = reader.value();
-  if (!ArrayBuffer.isView(wire)) throw mismatch("bin", wire);
+function writeElements(element: Element, length: number | undefined, value: unknown, writer: Writer): void {
+  if (Array.isArray(value)) {
+    const expected = element.type.name.startsWith("Big") ? "bigint" : "number";
+    const index = value.findIndex((item) => typeof item !== expected);
+    if (index >= 0) throw writer.at(index, mismatch(element.kind, value[index]));
+  }
+  writer.binary(wireBytes(element, length, value));
+}
+
+/** @param mayKeep Whether the array may have the bytes' buffer, which must then hold nothing else. */
+function arrayOf({ kind, type }: Element, length: number | undefined, wire: Uint8Array, mayKeep: boolean): TypedArray {
   const count = wire.byteLength / type.BYTES_PER_ELEMENT;
   if (length === undefined ? !Number.isInteger(count) : count !== length) {
     throw new Error(`expected ${length ?? "whole"} ${kind} elements, got ${wire.byteLength} bytes`);
   }
-  if (!BIG_ENDIAN && reader.mayKeep(wire)) return new type(wire.buffer as ArrayBuffer);
-  return new type(copyElements(wire as Uint8Array, type.BYTES_PER_ELEMENT).buffer);
+  if (!BIG_ENDIAN && mayKeep) return new type(wire.buffer as ArrayBuffer);
+  return new type(copyElements(wire, type.BYTES_PER_ELEMENT).buffer);
+}
+
+function readElements(element: Element, length: number | undefined, reader: Reader): TypedArray {
+  const wire = reader.value();
+  if (!ArrayBuffer.isView(wire)) throw mismatch("bin", wire);
+  return arrayOf(element, length, wire as Uint8Array, reader.mayKeep(wire));
 }
 
 function elements(element: Element, length: number | undefined): Codec {
@@ -114,6 +124,10 @@ function elements(element: Element, length: number | undefined): Codec {
     write: (value, writer) => writeElements(element, length, value, writer),
     read: (reader) => readElements(element, length, reader),
     spell: () => (element === BYTE && any ? "bytes" : `typedArray<${element.kind}${any ? "" : `,${length}`}>`),
+    elements: {
+      toBytes: (value) => wireBytes(element, length, value),
+      fromBytes: (bytes) => arrayOf(element, length, bytes, bytes.byteLength === bytes.buffer.byteLength),
+    },
   };
 }
 

@@ -28,14 +28,16 @@ export interface Codec {
   readonly spell?: (parts: readonly string[]) => string;
   /** An empty value, which a cycle can point to before it is filled. */
   readonly blank?: () => object;
+  /** Of a typed array: checks it and gives its elements' bytes, and the reverse. Neither copies unless it must. */
+  readonly elements?: { toBytes(value: unknown): Uint8Array; fromBytes(bytes: Uint8Array): unknown };
 }
 
 /** Bounds a `t.lazy` that never comes back to a description already seen. */
 export const MAX_DESCRIPTIONS = 10_000;
 
-export function define<T>({ kind, write, read, parts, spell, blank }: Codec): Description<T> {
+export function define<T>({ kind, write, read, parts, spell, blank, elements }: Codec): Description<T> {
   // One hidden class for all codecs keeps the calls between them fast.
-  return Object.freeze({ "~codec": { kind, write, read, parts, spell, blank } });
+  return Object.freeze({ "~codec": { kind, write, read, parts, spell, blank, elements } });
 }
 
 export function isDescription(value: unknown): value is Description<unknown> {

@@ -27,6 +27,8 @@ export interface LocalProcess {
   readonly ended: boolean;
   /** Whether its deployment has a host that is spelt exactly so. */
   knowsHost(name: string): boolean;
+  /** The application has been given something to do, other than by the end of a call. */
+  woken(): void;
 }
 
 /** Hears what happens on a channel. */
@@ -53,7 +55,11 @@ export interface Opener {
   refused(): void;
 }
 
-const CLOSED_HERE: CloseReason = { code: "CONNECTION_LOST", message: "this process closed the connection" };
+const CLOSED_HERE: CloseReason = {
+  code: "CONNECTION_LOST",
+  message: "this process closed the connection",
+  orderly: true,
+};
 const EXCESS_CREDIT = "it gave back more credit than it had taken";
 
 /** The protocol on one connection, from dialling to closed. Its outbox and intake keep the accounts. */
@@ -69,7 +75,7 @@ export class Channel implements Endpoint, PeerTarget {
   /** Set while frames can be written. */
   private connection: Connection | undefined = undefined;
   /** The connection, if it only announces a `deliver`. Bodies can still be asked for after a close. */
-  private announcer: Connection | undefined = undefined;
+  announcer: Connection | undefined = undefined;
   /** Why nothing new can be sent. The connection stays until the outbox is empty. */
   private reason: CloseReason | undefined = undefined;
   private greeting: Greeting | undefined = undefined;
@@ -124,6 +130,11 @@ export class Channel implements Endpoint, PeerTarget {
 
   supports(feature: Feature): boolean {
     return this.connection?.features?.includes(feature) ?? true;
+  }
+
+  /** Set once nothing new can be sent. */
+  get closeReason(): CloseReason | undefined {
+    return this.reason;
   }
 
   noteUse(): void {
@@ -394,6 +405,7 @@ export class Channel implements Endpoint, PeerTarget {
     this.reason ??= reason;
     this.owner.retired(this);
     this.opener?.refused();
+    if (this.handle !== undefined && !this.local.ended && PeerHandle.closed(this.handle)) this.local.woken();
     this.dropOutgoing();
     this.calls?.lost();
     this.owner.closed(this);

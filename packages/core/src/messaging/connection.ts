@@ -44,9 +44,9 @@ export interface Connection {
   write(frame: Frame): void;
   /**
    * Present if a `Deliver` frame only announces its body, which then costs time to bring over. A `fetched` event
-   * follows, even if the connection has closed.
+   * follows, even if the connection has closed. Bodies come in turn, but for those that are asked for `apart`.
    */
-  fetch?(frame: Frame): void;
+  fetch?(frame: Frame, apart?: boolean): void;
   /**
    * Present with `fetch`, for a body that has been asked for. If it would have come by now, had it left with its
    * announcement, it comes in this instant, after the earlier ones. Returns whether it does.
@@ -78,4 +78,7 @@ export interface Endpoint {
 }
 
 /** A `CONNECTION_LOST`, or why a dial was refused. */
-export type CloseReason = Pick<GrasError, "code" | "message">;
+export interface CloseReason extends Pick<GrasError, "code" | "message"> {
+  /** Whether an end has closed it on purpose. */
+  readonly orderly?: boolean;
+}

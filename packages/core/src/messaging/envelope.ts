@@ -13,6 +13,8 @@ export const Stage = {
   Ready: 3,
   /** Every callback has passed it on, and only a `receive` may have it. */
   Declined: 4,
+  /** A `probe` has taken it from the inbox, and its body is on its way. */
+  Accepted: 5,
 } as const;
 export type Stage = (typeof Stage)[keyof typeof Stage];
 
@@ -46,8 +48,8 @@ export class Envelope<Sender = unknown> implements Frame, Body {
   stage: Stage = Stage.Outside;
   /** Its place in the order of arrival. */
   rank = 0;
-  /** The `receive` that waits for its body. */
-  claim: { searchAgain(): void } | undefined = undefined;
+  /** The call that waits for its body. That of an accepted message is told whether it has come. */
+  claim: { searchAgain(arrived?: boolean): void } | undefined = undefined;
   previous: Envelope<Sender> | undefined = undefined;
   next: Envelope<Sender> | undefined = undefined;
   notes: Notes<Envelope<Sender>> | undefined = undefined;

@@ -110,6 +110,7 @@ export class Inbox {
   }
 
   fetched(message: Arrival, arrived: boolean): void {
+    if (message.stage === Stage.Accepted) return message.claim?.searchAgain(arrived);
     if (message.stage !== Stage.Fetching) return;
     if (!arrived) return this.discard(message);
     message.sender.tracer?.fetched(message);
@@ -185,7 +186,7 @@ export class Inbox {
     else message.stage = stage;
   }
 
-  private remove(message: Arrival): void {
+  remove(message: Arrival): void {
     const { sender, stage } = message;
     if (isQueued(message)) this.dequeue(message);
     message.stage = Stage.Outside;

@@ -35,7 +35,8 @@ export function isViolation(error: unknown): error is GrasError & { readonly cod
   return error instanceof GrasError && error.code === "PROTOCOL_ERROR";
 }
 
-function decode(message: Arrival, type: AnyType): unknown {
+/** As `peek`, for a message that will not be read again. */
+export function decode(message: Arrival, type: AnyType): unknown {
   const opened = message.notes?.opened;
   if (opened?.type === type) return opened.payload;
   const { tag, sender } = message;

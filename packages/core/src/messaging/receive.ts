@@ -26,7 +26,7 @@ export class Receive implements Operation<Result>, Receiver {
   claimed: Arrival | undefined = undefined;
 
   constructor(
-    private readonly inbox: Inbox,
+    protected readonly inbox: Inbox,
     types: Types,
     private readonly selector: Selector | undefined,
   ) {
@@ -36,9 +36,9 @@ export class Receive implements Operation<Result>, Receiver {
   begin(wait: Wait<Result>): void {
     const types = this.types;
     this.wait = wait;
-    if (!isList(types)) checkType(types, "receive", "message");
-    else if (types.length === 0) throw invalid("receive", "at least one type", types);
-    else for (const type of types) checkType(type, "receive", "message");
+    if (!isList(types)) checkType(types, this.verb, "message");
+    else if (types.length === 0) throw invalid(this.verb, "at least one type", types);
+    else for (const type of types) checkType(type, this.verb, "message");
     this.selector?.check();
     if (this.inbox.size > 0 || this.selector !== undefined) this.searchAgain();
     if (wait.endRank === 0) this.inbox.addReceiver(this);
@@ -47,7 +47,7 @@ export class Receive implements Operation<Result>, Receiver {
   describe(): string {
     const from = this.selector?.from;
     const names = isList(this.types) ? this.types.map(quoteType).join(", ") : quoteType(this.types);
-    return `receive(${names})${from === undefined ? "" : ` from ${typeof from === "string" ? from : from.address}`}`;
+    return `${this.verb}(${names})${from === undefined ? "" : ` from ${typeof from === "string" ? from : from.address}`}`;
   }
 
   abandon(): void {
@@ -114,23 +114,35 @@ export class Receive implements Operation<Result>, Receiver {
       this.wait.giveUp(channel.lostError(this.describe()));
   }
 
+  protected get verb(): string {
+    return "receive";
+  }
+
+  protected needsBody(message: Arrival): boolean {
+    return message.awaitsBody;
+  }
+
+  protected take(message: Arrival, type: AnyMessageType): Result {
+    return { type, payload: this.inbox.take(message, type), from: message.sender.peer };
+  }
+
   private accept(message: Arrival): void {
-    if (message.awaitsBody) {
+    if (this.needsBody(message)) {
       this.claimed = message;
       message.claim = this;
       return this.inbox.fetch(message);
     }
     const type = this.typeOf(message) as AnyMessageType;
-    let payload;
+    let result;
     try {
-      payload = this.inbox.take(message, type);
+      result = this.take(message, type);
     } catch (error) {
       if (!isViolation(error)) throw error;
       if (this.wait.endRank === 0) this.searchAgain();
       return;
     }
     this.abandon();
-    this.wait.succeed({ type, payload, from: message.sender.peer });
+    this.wait.succeed(result);
   }
 
   private unclaim(): Arrival | undefined {

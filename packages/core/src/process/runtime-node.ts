@@ -18,6 +18,7 @@ import type { Inbox } from "../messaging/inbox.js";
 import { Listen } from "../messaging/listen.js";
 import { Outgoing } from "../messaging/outgoing.js";
 import { StreamReader } from "../messaging/outgoing-stream.js";
+import { Probe } from "../messaging/probe.js";
 import { Receive } from "../messaging/receive.js";
 import { Selector } from "../messaging/selector.js";
 import { type JournalOwner, openJournal } from "../storage/journal.js";
@@ -28,6 +29,7 @@ import { Sleep } from "../waiting/sleep.js";
 import { type Operation, Wait } from "../waiting/wait.js";
 import type { Waits } from "../waiting/waits.js";
 import type { Backend } from "./backend.js";
+import { type Cleanup, defer } from "./cleanups.js";
 import type { Tracer } from "./tracer.js";
 
 export interface Identity {
@@ -124,11 +126,16 @@ export class RuntimeNode implements api.Node {
     types: Type | readonly Type[],
     options?: api.ReceiveOptions<api.PayloadOf<Type>>,
   ): api.Comm<api.Received<Type>> {
-    const selects = options?.from !== undefined || options?.filter !== undefined;
-    const selector = selects ? new Selector(options as api.ReceiveOptions<unknown>, this.#parts.channels) : undefined;
-    return this.#wait(new Receive(this.#parts.inbox, types, selector)).startComm(options) as api.Comm<
-      api.Received<Type>
-    >;
+    const receive = new Receive(this.#parts.inbox, types, this.#selector(options as api.ReceiveOptions<unknown>));
+    return this.#wait(receive).startComm(options) as api.Comm<api.Received<Type>>;
+  }
+
+  probe<Type extends api.AnyMessageType>(
+    types: Type | readonly Type[],
+    options?: api.ReceiveOptions<api.PayloadOf<Type>>,
+  ): api.Comm<api.Received<Type> & api.Offer> {
+    const probe = new Probe(this.#parts.inbox, types, this.#selector(options as api.ReceiveOptions<unknown>));
+    return this.#wait(probe).startComm(options) as api.Comm<api.Received<Type> & api.Offer>;
   }
 
   call<Request, Reply>(
@@ -193,6 +200,11 @@ export class RuntimeNode implements api.Node {
     return serve(this.#parts.dispatcher, this.#parts.backend, options);
   }
 
+  defer(cleanup: Cleanup): void {
+    checkFunction(cleanup, "defer");
+    defer(this, cleanup);
+  }
+
   expose<Value>(state: State<Value>, read: () => Value): void {
     expose(this, state, read);
   }
@@ -234,6 +246,11 @@ export class RuntimeNode implements api.Node {
 
   measure<Result>(work: () => unknown, options?: api.MeasureOptions): Promise<Result> {
     return this.#wait(new Measure(this.#parts.backend, work, options?.once)).start(options) as Promise<Result>;
+  }
+
+  #selector(options: api.ReceiveOptions<unknown> | undefined): Selector | undefined {
+    const selects = options?.from !== undefined || options?.filter !== undefined;
+    return selects ? new Selector(options, this.#parts.channels) : undefined;
   }
 
   #wait<Result>(operation: Operation<Result>): Wait<Result> {

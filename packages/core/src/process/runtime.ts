@@ -18,6 +18,7 @@ import { requestsTo } from "../storage/disk-request.js";
 import type { OpenRequest, Request } from "../waiting/request.js";
 import { Waits } from "../waiting/waits.js";
 import type { Backend, EventSink } from "./backend.js";
+import { cleanUp, hasCleanups } from "./cleanups.js";
 import { explainDelay } from "./explain-delay.js";
 import { countLastMessages } from "./last-messages.js";
 import { type Identity, type NodeParts, RuntimeNode } from "./runtime-node.js";
@@ -101,6 +102,10 @@ export class Runtime implements EventSink, LocalProcess, NodeParts {
     if (this.identity.log.isNew(text)) this.log.warn(text);
   }
 
+  woken(): void {
+    this.waits.wakeups++;
+  }
+
   listening(port: number): void {
     this.#port ||= port;
     this.#greeting = undefined;
@@ -127,6 +132,9 @@ export class Runtime implements EventSink, LocalProcess, NodeParts {
   }
 
   private roleReturned(result: unknown): void {
+    if (hasCleanups(this.node)) {
+      return void cleanUp(this.node).then(this.roleReturned.bind(this, result), this.roleThrew.bind(this));
+    }
     const answered = httpParts.get(this)?.finishRequests();
     if (answered !== undefined) void answered.then(this.close.bind(this, result));
     else this.close(result);
@@ -153,6 +161,8 @@ export class Runtime implements EventSink, LocalProcess, NodeParts {
   }
 
   private roleThrew(error: unknown): void {
+    if (hasCleanups(this.node) && !this.ended)
+      return void cleanUp(this.node, { error }).catch(this.roleThrew.bind(this));
     this.end();
     // What has been written still goes, but a failure is not kept waiting for what has not.
     this.#channels?.closeNow();

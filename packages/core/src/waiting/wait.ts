@@ -1,5 +1,5 @@
 import type { Comm, WaitOptions } from "../api/node.js";
-import { checkOptions, checkSignal } from "../base/arguments.js";
+import { checkOptions, checkSignal, invalid } from "../base/arguments.js";
 import { toSeconds } from "../base/duration.js";
 import { GrasError } from "../errors.js";
 import { Deadline } from "./clock.js";
@@ -40,10 +40,22 @@ interface OpenComm<Result> extends Promise<Result> {
 /** Correct calls pay for this alone. */
 function hasOddName(options: object): boolean {
   for (const name in options) {
-    if (name !== "timeout" && name !== "simulatedBytes" && name !== "signal" && name !== "from" && name !== "filter")
+    if (
+      name !== "timeout" &&
+      name !== "simulatedBytes" &&
+      name !== "signal" &&
+      name !== "from" &&
+      name !== "filter" &&
+      name !== "label"
+    )
       return true;
   }
   return false;
+}
+
+function checkWaitLabel(label: WaitOptions["label"]): WaitOptions["label"] {
+  if (typeof label === "string" || typeof label === "function") return label;
+  throw invalid("label", "text, or a function that returns it", label);
 }
 
 function ignore(): void {
@@ -71,6 +83,7 @@ export class Wait<Result> implements Pending {
   private resolve: (value: never) => void = ignore;
   private reject: (reason: unknown) => void = ignore;
   private isComm = false;
+  private label: WaitOptions["label"] = undefined;
   private since = 0;
   private timeout: Deadline | undefined = undefined;
   private unwatchSignal: (() => void) | undefined = undefined;
@@ -96,6 +109,7 @@ export class Wait<Result> implements Pending {
         if (hasOddName(options)) misspelt = options;
         timeout = options.timeout === undefined ? undefined : toSeconds(options.timeout, "timeout");
         signal = options.signal;
+        if (options.label !== undefined) this.label = checkWaitLabel(options.label);
       }
       if (signal !== undefined && checkSignal(signal).aborted) this.abort(signal.reason);
       else this.operation.begin(this);
@@ -183,7 +197,8 @@ export class Wait<Result> implements Pending {
   }
 
   describe(): string {
-    return this.operation.describe();
+    const { label } = this;
+    return typeof label === "function" ? label() : (label ?? this.operation.describe());
   }
 
   report(alone = false): WaitReport {
@@ -231,6 +246,7 @@ export class Wait<Result> implements Pending {
     this.endRank = ++this.waits.wakeups;
     this.leave();
     this.operation = OVER;
+    this.label = undefined;
     if (this.waits.ended) return false;
     if (this.isComm) (this.promise as OpenComm<Result>).done = true;
     if (this.watchers !== undefined) for (const watcher of this.watchers) watcher(this);

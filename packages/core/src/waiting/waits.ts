@@ -3,8 +3,8 @@ import { misspelling } from "../base/option-names.js";
 import { Aborts } from "./aborts.js";
 import { Clock, type TimeSource } from "./clock.js";
 
-const OPTIONS = ["timeout", "signal", "simulatedBytes", "from", "filter", "once"];
-const SERVE_OPTIONS = ["timeout", "signal", "until", "duration", "concurrency"];
+const OPTIONS = ["timeout", "signal", "simulatedBytes", "from", "filter", "once", "label"];
+const SERVE_OPTIONS = ["timeout", "signal", "until", "duration", "concurrency", "label"];
 
 /** What a process is waiting for. */
 export interface WaitReport {

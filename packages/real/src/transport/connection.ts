@@ -54,7 +54,7 @@ export class SocketConnection implements Connection, Resource {
     this.released = new Promise((resolve) => {
       ws.once("close", (code, reason) => {
         this.#heartbeat.stop();
-        events.post(() => this.#end(describeClose(code, reason)));
+        events.post(() => this.#end(describeClose(code, reason), "CONNECTION_LOST", code === CloseCode.Normal));
         resolve();
       });
     });
@@ -147,10 +147,10 @@ export class SocketConnection implements Connection, Resource {
     this.#end(`the peer was silent for ${silence} s`);
   }
 
-  #end(message: string, code: "CONNECTION_LOST" | "PROTOCOL_ERROR" = "CONNECTION_LOST"): void {
+  #end(message: string, code: "CONNECTION_LOST" | "PROTOCOL_ERROR" = "CONNECTION_LOST", orderly = false): void {
     const endpoint = this.#endpoint;
     this.abort();
-    if (endpoint) this.#sink.closed(endpoint, { code, message });
+    if (endpoint) this.#sink.closed(endpoint, { code, message, orderly });
   }
 
   #warn(why: string): void {

@@ -31,8 +31,8 @@ class Batch {
 class DiscountedPipe extends Pipe {
   includedSeconds = 0;
 
-  protected override latency(): number {
-    return Math.max(0, super.latency() - this.includedSeconds);
+  protected override latency(sizeBytes?: number): number {
+    return Math.max(0, super.latency(sizeBytes) - this.includedSeconds);
   }
 }
 
@@ -127,8 +127,8 @@ export class BatchingWire implements Wire, Writable, Readable {
     this.writeBatch();
   }
 
-  fetch(frame: Frame): void {
-    this.pipe.fetch(frame);
+  fetch(frame: Frame, apart: boolean): void {
+    this.pipe.fetch(frame, apart);
   }
 
   hasten(frame: Frame): boolean {

@@ -4,6 +4,7 @@ import type { EventOwner, KernelEvent } from "../kernel/event.js";
 import type { Kernel } from "../kernel/kernel.js";
 import { firstOf, framesOf, insertById, type Lane, push, shift, someOf, unshift } from "./lane.js";
 import type { NetworkFaults } from "./network-faults.js";
+import { SideTransfer } from "./side-transfer.js";
 import { isPartOf, LINK_OFF, PEER_CLOSED, type Terminal, type Wire } from "./wire.js";
 
 export function realBytes(frame: Frame): number {
@@ -33,7 +34,7 @@ export function isOneWay({ kind }: Frame): boolean {
  * frame is here, its `simulatedBytes` are what is left to transfer.
  *
  * A `deliver` crosses twice: as a free announcement, and as a body once the receiver asks for it. Announcements do not
- * wait for earlier bodies, or a burst would pay the latency once for each.
+ * wait for earlier bodies, or a burst would pay the latency once for each. A body that is asked for apart takes no turn.
  */
 export class Pipe implements Wire, KernelEvent, ActivityListener {
   key = 0;
@@ -46,6 +47,8 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
   private signals: Lane = undefined;
   private bodies: Lane = undefined;
   private stream: Lane = undefined;
+  /** The bodies that were asked for apart. Undefined if there are none. */
+  private sides: Set<SideTransfer> | undefined = undefined;
   /** The frame whose turn it is for bandwidth. With no `#flow`, it has arrived. */
   private current: Frame | undefined = undefined;
   private flow: Activity | undefined = undefined;
@@ -77,12 +80,12 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
   }
 
   get busy(): boolean {
-    return this.current !== undefined || this.bodies !== undefined || this.backlogBytes > 0;
+    return this.current !== undefined || this.bodies !== undefined || this.sides !== undefined || this.backlogBytes > 0;
   }
 
   get carriesMessages(): boolean {
     if (this.current !== undefined && isOneWay(this.current)) return true;
-    return this.bodies !== undefined || someOf(this.stream, isOneWay);
+    return this.bodies !== undefined || this.sides !== undefined || someOf(this.stream, isOneWay);
   }
 
   get stalled(): boolean {
@@ -102,7 +105,9 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
       for (const frame of [...framesOf(this.bodies), ...framesOf(this.stream).filter((frame) => !isFree(frame))]) {
         frame.readyAt = Math.max(frame.readyAt, readyAt);
       }
+      for (const side of this.sides ?? []) side.start(Math.max(side.frame.readyAt, readyAt));
     }
+    if (stalled) for (const side of this.sides ?? []) side.stop();
     this.scheduleNext();
   }
 
@@ -129,9 +134,10 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
     this.scheduleNext();
   }
 
-  fetch(frame: Frame): void {
+  fetch(frame: Frame, apart: boolean): void {
     if (this.broken) return this.failFetch(frame);
     this.charge(frame);
+    if (apart) return this.startSide(frame);
     // Bodies go in the order of their announcements, which their ids follow.
     this.bodies = insertById(this.bodies, frame);
     this.scheduleNext();
@@ -182,7 +188,11 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
     this.kernel.unset(this);
     if (this.current?.kind === FrameKind.Deliver) this.failFetch(this.current);
     for (const frame of framesOf(this.bodies)) this.failFetch(frame);
-    this.signals = this.bodies = this.stream = this.current = this.flow = undefined;
+    for (const side of this.sides ?? []) {
+      side.stop();
+      this.failFetch(side.frame);
+    }
+    this.signals = this.bodies = this.stream = this.sides = this.current = this.flow = undefined;
     this.backlogBytes = 0;
     this.scheduleNext();
   }
@@ -190,6 +200,11 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
   finished(): void {
     this.flow = undefined;
     this.kernel.soon(this);
+  }
+
+  sideArrived(side: SideTransfer): void {
+    if (this.sides?.delete(side) === true && this.sides.size === 0) this.sides = undefined;
+    this.to.fetched(side.frame, true);
   }
 
   /** Hands over one thing at most, as what it wakes must run before the next. */
@@ -215,8 +230,14 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
     return isEmpty && this.current === undefined && this.breakReason === undefined && this.heapIndex < 0;
   }
 
-  protected latency(): number {
-    return this.kernel.engine.delay(this.resolvePath());
+  protected latency(sizeBytes?: number): number {
+    return this.kernel.engine.delay(this.resolvePath(), sizeBytes);
+  }
+
+  private startSide(frame: Frame): void {
+    const side = new SideTransfer(this.kernel, this.owner, this.resolvePath(), frame, this);
+    (this.sides ??= new Set()).add(side);
+    if (!this.isStalled) side.start(frame.readyAt);
   }
 
   /** The frame under way goes back to the head of its lane, with what is left of it. */
@@ -241,9 +262,10 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
   /** Sets the latency and the size of a frame that costs both. */
   private charge(frame: Frame): void {
     const { kernel, faults } = this;
-    let delay = this.latency();
+    const sizeBytes = frame.simulatedBytes ?? realBytes(frame);
+    let delay = this.latency(sizeBytes);
     if (this.cut) throw new GrasError("CONNECTION_LOST", LINK_OFF);
-    frame.simulatedBytes ??= realBytes(frame);
+    frame.simulatedBytes = kernel.engine.load(sizeBytes);
     if (!faults.none) {
       delay += faults.delay(this.from.user.host, this.to.user.host);
       frame.simulatedBytes *= faults.slowdown(this.from.user.host, this.to.user.host);

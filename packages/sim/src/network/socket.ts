@@ -14,7 +14,15 @@ import { type KernelEvent, kernelEvent } from "../kernel/event.js";
 import type { Kernel } from "../kernel/kernel.js";
 import type { NetworkFaults } from "./network-faults.js";
 import { realBytes } from "./pipe.js";
-import { isPartOf, LINK_OFF, type NetworkUser, type SocketSink, type Terminal, type Wire } from "./wire.js";
+import {
+  isPartOf,
+  LINK_OFF,
+  PEER_CLOSED,
+  type NetworkUser,
+  type SocketSink,
+  type Terminal,
+  type Wire,
+} from "./wire.js";
 
 const PEER_DROPPED = "the peer dropped the connection";
 
@@ -89,13 +97,14 @@ export class Socket implements Connection, Terminal {
     if (outgoing.backlogBytes > 0) this.wasCongested ||= outgoing.backlogBytes >= this.user.limits.queueBytes;
   }
 
-  fetch(frame: Frame): void {
+  fetch(frame: Frame, apart = false): void {
+    const incoming = this.other.outgoing;
     try {
-      this.other.outgoing.fetch(frame);
+      incoming.fetch(frame, apart);
     } catch (error) {
       if (!(error instanceof GrasError)) throw error;
       this.break(error.message);
-      this.other.outgoing.fetch(frame);
+      incoming.fetch(frame, apart);
     }
   }
 
@@ -166,7 +175,8 @@ export class Socket implements Connection, Terminal {
   lost(message: string): void {
     const endpoint = this.endpoint;
     this.detach();
-    if (endpoint !== undefined) this.sink.closed(endpoint, { code: "CONNECTION_LOST", message });
+    if (endpoint !== undefined)
+      this.sink.closed(endpoint, { code: "CONNECTION_LOST", message, orderly: message === PEER_CLOSED });
   }
 
   // What faults do.

@@ -62,7 +62,7 @@ export interface Wire {
   resolvePath(): unknown;
   /** These two throw a `GrasError` if the data has no way to go. */
   write(frame: Frame): void;
-  fetch(frame: Frame): void;
+  fetch(frame: Frame, apart: boolean): void;
   /** As `Connection.hasten`. A wire whose bodies take no time has none. */
   hasten?(frame: Frame): boolean;
   /** Whether a one-way message is on its way. */
