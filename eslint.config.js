@@ -11,6 +11,7 @@ const packages = {
   sim: ["#core", "#model", "#trace/writer"],
   real: ["#core", "#trace/writer"],
   testing: ["#core", "#sim", "#real", "#trace/writer"],
+  mpi: ["#core/public"],
   calibration: ["gras-ts"],
   cli: ["#core", "#core/errors", "#model", "#sim", "#real", "#testing", "#trace", "#trace/writer"],
 };
@@ -33,7 +34,16 @@ export const folders = {
     "http/",
     "process/",
   ],
-  model: [["config.ts", "heap.ts"], "validation/", "profiles/", "routing/", "platform/", "sharing/", "files/"],
+  model: [
+    "size-factors.ts",
+    ["config.ts", "heap.ts"],
+    "validation/",
+    "profiles/",
+    "routing/",
+    "platform/",
+    "sharing/",
+    "files/",
+  ],
   sim: [
     "kernel/",
     "network/",
@@ -55,6 +65,16 @@ export const folders = {
     "check/strategy/",
     "check/learning/",
     ["check/", "explore/", "history/", "both/"],
+  ],
+  mpi: [
+    "api.ts",
+    "arguments.ts",
+    "transport/",
+    "matching/",
+    "collectives/",
+    "point-to-point.ts",
+    "communicator.ts",
+    "join.ts",
   ],
   calibration: [["measurements.ts", "median.ts", "settings.ts"], "fit/", "measure/", "summary.ts", "xml.ts", "app.ts"],
 };
@@ -100,7 +120,7 @@ export default defineConfig(
   {
     files: ["examples/*/*.ts"],
     rules: {
-      ...restrictImports("^(?!gras-ts$|\\./)", "An example imports only gras-ts and its own files."),
+      ...restrictImports("^(?!gras-ts(/mpi)?$|\\./)", "An example imports only gras-ts and its own files."),
       "no-restricted-properties": ["error", { property: "mode", message: "An example never looks at the mode." }],
     },
   },

@@ -1,0 +1,145 @@
+import { GrasError } from "#core/public";
+import { type Link, type Loss, lossError } from "../transport/link.js";
+import type { Links } from "../transport/links.js";
+import type { Incoming, Notice } from "../transport/protocol.js";
+import { Agreement, mismatch } from "./agreement.js";
+import type { Group } from "./group.js";
+import { Matcher } from "./matcher.js";
+
+const MAX_TEXT_LENGTH = 4096;
+
+/**
+ * What one rank knows of a communicator's collectives. They are numbered in the order of their calls, and a message's
+ * tag is that number. One that fails is revoked on every rank, with all later ones, so that no rank waits for ever.
+ */
+export class CollectiveState {
+  readonly matcher: Matcher;
+  /** Unknown while this rank has yet to learn of the communicator. */
+  group: Group | undefined = undefined;
+  readonly #agreement = new Agreement();
+  /** What fails each of those under way. */
+  readonly #open = new Map<number, (error: unknown) => void>();
+  #failure: { readonly from: number; readonly error: unknown; heard: boolean } | undefined = undefined;
+  #closed = false;
+
+  constructor(
+    private readonly context: string,
+    private readonly links: Links,
+    demand: { want(change: 1 | -1): void },
+  ) {
+    this.matcher = new Matcher(demand);
+  }
+
+  /** A mistake that no call has reported. */
+  get unheardMismatch(): GrasError | undefined {
+    const { error, heard } = this.#failure ?? {};
+    return heard === false && isMismatch(error) ? error : undefined;
+  }
+
+  /** Runs this rank's next collective. */
+  run<Result>(signature: string, algorithm: (number: number) => Promise<Result>): Promise<Result> {
+    const number = this.#agreement.next();
+    return new Promise((resolve, reject) => {
+      this.#open.set(number, reject);
+      this.#claim(number, this.links.rank, signature);
+      if (this.hasFailed(number)) return this.#failOpen();
+      algorithm(number).then(
+        (result) => {
+          this.#open.delete(number);
+          resolve(result);
+        },
+        (error: unknown) => this.#revoke(number, error),
+      );
+    });
+  }
+
+  hasFailed(number: number): boolean {
+    return this.#failure !== undefined && number >= this.#failure.from;
+  }
+
+  arrived(message: Incoming): void {
+    const { from, tag, signature } = message.payload;
+    this.#claim(tag, from, signature);
+    if (!this.hasFailed(tag) && this.matcher.offer(message)) return;
+    this.matcher.keep(message);
+    if (this.#closed) this.close();
+    else if (this.hasFailed(tag)) this.#refuse(message);
+  }
+
+  noticed({ kind, from, collective, text }: Notice): void {
+    if (kind === "waiting") return this.#claim(collective, from, text);
+    this.#fail(collective, new GrasError(kind === "mismatch" ? "COLLECTIVE_MISMATCH" : "CONNECTION_LOST", text));
+  }
+
+  /** Tells the ranks that it is waiting for which collective it is in. They may be waiting in another. */
+  remind(collective: number, signature: string): void {
+    for (const { from, tag } of this.matcher.posted) {
+      if (tag === collective) this.links.to(from).notify(this.#notice("waiting", collective, signature));
+    }
+  }
+
+  lost({ rank }: Link, loss: Loss): void {
+    for (const message of this.matcher.unexpectedFrom(rank)) this.matcher.drop(message);
+    for (const receive of this.matcher.postedFrom(rank))
+      this.matcher.fail(receive, lossError(receive.describe(), loss));
+  }
+
+  /** This rank's role has returned, so a message that is left is part of a collective that it has missed. */
+  close(): void {
+    this.#closed = true;
+    for (const message of this.matcher.unexpected) {
+      const { from, tag, signature } = message.payload;
+      if (this.hasFailed(tag)) this.#refuse(message);
+      else this.#revoke(tag, mismatch(tag, `rank ${from} calls ${signature}, but rank ${this.links.rank} has ended`));
+    }
+  }
+
+  #claim(number: number, rank: number, signature: string): void {
+    const error = this.#agreement.claim(number, rank, signature);
+    if (error !== undefined) this.#revoke(number, error);
+  }
+
+  #revoke(number: number, error: unknown): void {
+    if (this.hasFailed(number)) return;
+    const notice = isMismatch(error)
+      ? this.#notice("mismatch", number, error.message)
+      : this.#notice("revoked", number, `collective ${number + 1} failed on rank ${this.links.rank}: ${textOf(error)}`);
+    for (const rank of this.group?.others() ?? []) this.links.to(rank).notify(notice);
+    this.#fail(number, error);
+  }
+
+  #fail(from: number, error: unknown): void {
+    if (this.hasFailed(from)) return;
+    this.#failure = { from, error, heard: this.#failure?.heard ?? false };
+    this.#failOpen();
+    for (const receive of this.matcher.posted) if (receive.tag >= from) this.matcher.fail(receive, error);
+    for (const message of this.matcher.unexpected) if (message.payload.tag >= from) this.#refuse(message);
+  }
+
+  #failOpen(): void {
+    for (const [number, reject] of this.#open) {
+      if (this.#failure === undefined || number < this.#failure.from) continue;
+      this.#failure.heard = true;
+      this.#open.delete(number);
+      reject(this.#failure.error);
+    }
+  }
+
+  #refuse(message: Incoming): void {
+    this.matcher.drop(message);
+    message.refuse(textOf(this.#failure?.error));
+  }
+
+  #notice(kind: Notice["kind"], collective: number, text: string): Notice {
+    const clipped = text.slice(0, MAX_TEXT_LENGTH).toWellFormed();
+    return { from: this.links.rank, kind, context: this.context, collective, text: clipped };
+  }
+}
+
+function isMismatch(error: unknown): error is GrasError {
+  return error instanceof GrasError && error.code === "COLLECTIVE_MISMATCH";
+}
+
+function textOf(error: unknown): string {
+  return error instanceof Error ? error.message : "its operator threw";
+}

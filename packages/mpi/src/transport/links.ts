@@ -1,0 +1,89 @@
+import type { Node } from "#core/public";
+import { Link, type Loss } from "./link.js";
+import type { Envelope, Notice } from "./protocol.js";
+import type { Member } from "./roster.js";
+
+/** A send of fewer bytes resolves at once, as with SMPI's `smpi/send-is-detached-thresh`. */
+const DETACHED_BYTES = 65_536;
+/** Once this much is buffered for one rank, a small send waits as a large one does. */
+const MAX_BUFFERED_BYTES = 16 * 2 ** 20;
+/** What a buffered message counts for, beyond its bytes. */
+const OVERHEAD_BYTES = 256;
+const MAX_WARNINGS = 10;
+
+/** One rank's links to the others, each made on first use, and the sends that have yet to be received. */
+export class Links {
+  readonly #links = new Map<number, Link>();
+  #unreceived = 0;
+  #onFlushed: (() => void) | undefined = undefined;
+  #warnings = 0;
+
+  constructor(
+    private readonly node: Node,
+    readonly rank: number,
+    private readonly members: readonly Member[],
+    private readonly owner: { lost(link: Link, loss: Loss): void },
+  ) {}
+
+  to(rank: number): Link {
+    let link = this.#links.get(rank);
+    if (link === undefined) {
+      this.#links.set(rank, (link = new Link(this.node, rank, this.members[rank] as Member, this.owner)));
+    }
+    return link;
+  }
+
+  lossOf(rank: number): Loss | undefined {
+    return this.#links.get(rank)?.loss;
+  }
+
+  /** Resolves once it has been received. */
+  sendSynchronously(rank: number, envelope: Envelope, label: () => string): Promise<void> {
+    const link = this.to(rank);
+    const ended = (): void => this.#count(link, -1);
+    const sent = link.send(envelope, label);
+    this.#count(link, 1);
+    sent.then(ended, ended);
+    return sent;
+  }
+
+  /** Returns nothing to wait for if the message is small. */
+  send(rank: number, envelope: Envelope, label: () => string): Promise<void> | undefined {
+    const link = this.to(rank);
+    if (envelope.bytes.length >= DETACHED_BYTES || link.bufferedBytes >= MAX_BUFFERED_BYTES || link.loss) {
+      return this.sendSynchronously(rank, envelope, label);
+    }
+    const cost = envelope.bytes.length + OVERHEAD_BYTES;
+    const ended = (error?: unknown): void => {
+      link.bufferedBytes -= cost;
+      if (error instanceof Error) this.#warn(error.message);
+      this.#count(link, -1);
+    };
+    link.bufferedBytes += cost;
+    this.#count(link, 1);
+    link.send(envelope, label).then(ended, ended);
+    return undefined;
+  }
+
+  /** Tells the ranks that it is connected to. */
+  notifyOpen(notice: Notice): void {
+    for (const link of this.#links.values()) if (link.isOpen) link.notify(notice);
+  }
+
+  /** Resolves once every send has been received, or has failed. */
+  flushed(): Promise<void> | undefined {
+    return this.#unreceived === 0 ? undefined : new Promise((resolve) => (this.#onFlushed = resolve));
+  }
+
+  /** For a message that is lost when no call is waiting to hear of it. */
+  #warn(text: string): void {
+    if (++this.#warnings > MAX_WARNINGS) return;
+    this.node.log.warn(this.#warnings < MAX_WARNINGS ? text : `${text}. Further lost messages are not logged.`);
+  }
+
+  #count(link: Link, change: 1 | -1): void {
+    link.unreceived += change;
+    this.#unreceived += change;
+    if (this.#unreceived === 0) this.#onFlushed?.();
+  }
+}
