@@ -1,20 +1,11 @@
-import type { Logger } from "pino";
 import type { RequestType } from "../api/message.js";
-import { messageOf, usersFrames } from "../errors.js";
+import { messageOf } from "../errors.js";
 import type { Arrival } from "../messaging/channel.js";
 import { Envelope } from "../messaging/envelope.js";
 import { codeOf, type ErrorData, throwFrame } from "../messaging/failure.js";
 import { FrameKind } from "../messaging/frame.js";
 import { refuse, writeAnswer } from "./answer.js";
-
-/** At most this many are logged in each window. The next record says how many were not. */
-const MAX_IN_WINDOW = 10;
-const WINDOW_SECONDS = 10;
-
-export interface Server {
-  readonly log: Logger;
-  readonly backend: { now(): number; callbackThrew?(type: string, thrown: unknown): boolean };
-}
+import { ErrorLog, type ErrorSource } from "./error-log.js";
 
 /** Those of node:assert, chai and vitest have this name, and jest's have the field. */
 export function isAssertion(thrown: unknown): boolean {
@@ -24,21 +15,23 @@ export function isAssertion(thrown: unknown): boolean {
 
 /** What becomes of an error that an RPC callback throws. One with a `code` is an answer, and any other may be a bug. */
 export class CallbackErrors {
-  #windowEnd = -Infinity;
-  #inWindow = 0;
-  #skipped = 0;
+  readonly #log: ErrorLog;
 
   constructor(
-    private readonly server: Server,
+    private readonly server: ErrorSource,
     private readonly exposeStacks: boolean,
-  ) {}
+  ) {
+    this.#log = new ErrorLog(server);
+  }
 
   report(request: Arrival, type: RequestType, thrown: unknown): void {
     const { sender, tag, id } = request;
     if (sender.local.ended) return;
     const hasCode = (thrown as { code?: unknown } | undefined)?.code !== undefined;
     const failsRun = this.server.backend.callbackThrew?.(tag.name, thrown) ?? false;
-    if (!failsRun && (!hasCode || isAssertion(thrown))) this.#log(request, thrown);
+    if (!failsRun && (!hasCode || isAssertion(thrown))) {
+      this.#log.write(`the callback for "${tag.name}" from ${sender.remote.host}`, thrown);
+    }
     let data;
     try {
       data = dataOf(request, type, thrown);
@@ -46,29 +39,6 @@ export class CallbackErrors {
       return refuse(request, error);
     }
     sender.answer(request, throwFrame(id, thrown, this.exposeStacks, data), messageOf(thrown));
-  }
-
-  #log({ sender, tag }: Arrival, thrown: unknown): void {
-    const now = this.server.backend.now();
-    if (now >= this.#windowEnd) [this.#windowEnd, this.#inWindow] = [now + WINDOW_SECONDS, 0];
-    if (++this.#inWindow > MAX_IN_WINDOW) {
-      this.#skipped++;
-      return;
-    }
-
-    const error = thrown instanceof Error ? thrown : undefined;
-    const message = messageOf(thrown);
-    const headline = error ? `${error.name}: ${message}` : message;
-    // Without the runtime's own lines, which differ between the modes.
-    const frames = usersFrames(thrown);
-    const place = frames[0] === undefined ? "" : `, ${frames[0].trim()}`;
-    const failure = { type: error?.name ?? typeof thrown, message, stack: [headline, ...frames].join("\n") };
-    const fields = this.#skipped > 0 ? { error: failure, notLogged: this.#skipped } : { error: failure };
-    this.#skipped = 0;
-    this.server.log.error(
-      fields,
-      `the callback for "${tag.name}" from ${sender.remote.host} threw ${headline}${place}`,
-    );
   }
 }
 

@@ -1,12 +1,13 @@
 import type { HttpHandler, HttpNode, ListenHttpOptions } from "../api/http.js";
 import type { Limits } from "../base/limits.js";
 import { misspelling } from "../base/option-names.js";
+import type { ErrorSource } from "../dispatch/error-log.js";
 import { Deadline } from "../waiting/clock.js";
 import { Wait } from "../waiting/wait.js";
 import type { Waits } from "../waiting/waits.js";
 import type { Client, ClientExchange } from "./client-exchange.js";
 import { fetchThrough } from "./fetch.js";
-import { type ErrorReader, HandlerErrors } from "./handler-errors.js";
+import { HandlerErrors } from "./handler-errors.js";
 import type { HttpTransport } from "./link.js";
 import { ListenHttp } from "./listen-http.js";
 import { HttpServer, type ServerOwner } from "./server.js";
@@ -16,7 +17,7 @@ import type { ServerExchange } from "./server-exchange.js";
 const GRACE_SECONDS = 1;
 const OWN_OPTIONS = ["maxBodyBytes", "clientTimeout"];
 
-export interface HttpOwner extends ErrorReader {
+export interface HttpOwner extends ErrorSource {
   readonly waits: Waits;
   readonly limits: Limits;
   warnOnce(text: string): void;
