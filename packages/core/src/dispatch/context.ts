@@ -38,14 +38,14 @@ export class ServedCall implements OpenCall {
     if (this.controller !== undefined) return this.controller.signal;
     const controller = (this.controller = new AbortController());
     const { kind, sender, id } = this.message;
-    if (kind === FrameKind.Request && !this.isOver && (this.isCancelled || sender.hasGivenUp(id)))
+    if (kind === FrameKind.Request && !this.isOver && (this.isCancelled || sender.openCalls.hasGivenUp(id)))
       controller.abort(this.reason());
     return controller.signal;
   }
 
   /** From now on the channel tells it of its caller. */
   open(): void {
-    this.message.sender.track(this.message.id, this);
+    this.message.sender.openCalls.add(this.message.id, this);
   }
 
   close(): void {

@@ -10,7 +10,7 @@ import type { CloseReason, Connection, Dialing, Endpoint, Feature, Greeting } fr
 import { type Envelope, Stage } from "./envelope.js";
 import { bodyBytes, type Frame, FrameKind, Signal } from "./frame.js";
 import { Intake, queueCost } from "./intake.js";
-import { type OpenCall, OpenCalls } from "./open-calls.js";
+import { OpenCalls } from "./open-calls.js";
 import { type Departure, Outbox } from "./outbox.js";
 import { PeerHandle, type PeerTarget } from "./peer.js";
 import type { ConnectionTracer, MessageTracer } from "./tracer.js";
@@ -60,6 +60,7 @@ const EXCESS_CREDIT = "it gave back more credit than it had taken";
 export class Channel implements Endpoint, PeerTarget {
   readonly intake = new Intake();
   private readonly outbox = new Outbox();
+  /** Made by the first use of `openCalls`. */
   calls: OpenCalls | undefined = undefined;
   dialing: Dialing | undefined = undefined;
   opener: Opener | undefined = undefined;
@@ -99,6 +100,10 @@ export class Channel implements Endpoint, PeerTarget {
     return (this.handle ??= new PeerHandle(this.remote.host, this));
   }
 
+  get openCalls(): OpenCalls {
+    return (this.calls ??= new OpenCalls(this.connection, this));
+  }
+
   /** Replies are not held back by credit, so a peer that does not read them must wait for its next turn. */
   get congested(): boolean {
     return this.connection !== undefined && this.connection.backlogBytes >= this.local.limits.queueBytes;
@@ -124,6 +129,10 @@ export class Channel implements Endpoint, PeerTarget {
 
   supports(feature: Feature): boolean {
     return this.connection?.features?.includes(feature) ?? true;
+  }
+
+  watches(id: number): boolean {
+    return this.calls?.isWatched(id) ?? false;
   }
 
   noteUse(): void {
@@ -235,7 +244,7 @@ export class Channel implements Endpoint, PeerTarget {
       case FrameKind.Item:
         return this.itemCame(frame);
       case FrameKind.Grant:
-        return this.rejectIf(this.calls?.get(frame.id)?.granted?.() === false ? EXCESS_CREDIT : undefined);
+        return this.rejectIf(this.calls?.granted(frame.id) === false ? EXCESS_CREDIT : undefined);
     }
   }
 
@@ -294,9 +303,7 @@ export class Channel implements Endpoint, PeerTarget {
   }
 
   private cancelled(id: number): void {
-    const call = this.calls?.get(id);
-    if (call !== undefined) call.cancel();
-    else this.owner.cancelled(this, id);
+    if (this.calls?.cancel(id) !== true) this.owner.cancelled(this, id);
   }
 
   private rejectIf(violation: string | undefined): void {
@@ -311,24 +318,6 @@ export class Channel implements Endpoint, PeerTarget {
   /** Nothing more will be read, so the peer need not wait: it may be trying to flush and close as well. */
   private unblockPeer(): void {
     if (this.intake.owedBytes > 0 && this.outbox.queued !== undefined) this.giveCredit(this.intake.owedBytes);
-  }
-
-  // The requests that callbacks have taken.
-
-  track(id: number, call: OpenCall): void {
-    const calls = (this.calls ??= new OpenCalls());
-    if (calls.has(id)) this.reject("it gave two open requests one id");
-    if (this.connection === undefined) call.cancel();
-    else calls.set(id, call);
-  }
-
-  watches(id: number): boolean {
-    return this.calls?.get(id)?.isWatched ?? false;
-  }
-
-  /** Whether the caller is lost, or its backend has withheld a `Cancel`. */
-  hasGivenUp(id: number): boolean {
-    return this.connection === undefined || (this.connection.recall?.(id) ?? false);
   }
 
   // Opening and closing.
