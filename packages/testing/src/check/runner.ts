@@ -11,7 +11,7 @@ import { shrinkPlan } from "./shrink-plan.js";
 import { shrinkStrategy } from "./shrink-strategy.js";
 import { formatSeed } from "./strategy/seed-text.js";
 import { ACTIONS, type Candidate } from "./strategy/strategy.js";
-import { PLAIN_RUN, runTrial, type Subject, survey, type Trial } from "./trial.js";
+import { type PlannedRun, runTrial, type Subject, survey, type Trial } from "./trial.js";
 import { writtenGoals } from "./written-goals.js";
 
 export interface SearchOptions extends RunSettings {
@@ -80,8 +80,9 @@ export class Runner {
       warnOnce(`The seed has a "${action}" fault, which this search does not draw: it is not the run that failed.`);
     }
     if (kinds.length > 0) {
-      const { failure, world, messages, diskCalls, plainCounts } = await survey(this.#subject);
-      if (failure) throw await this.#tell(run, await runTrial(this.#subject, PLAIN_RUN), failure.error);
+      const plain = await survey(this.#subject);
+      const { failure, world, messages, diskCalls, plainCounts } = plain;
+      if (failure) throw await this.#tell(run, plain, failure.error);
       this.#subject = { ...this.#subject, space: faultSpaceOf(this.faults, world, messages, diskCalls), plainCounts };
     }
     return writtenGoals(this.written);
@@ -102,7 +103,7 @@ export class Runner {
     return this.#tell({ ...run, candidate: simplest.strategy }, least, error);
   }
 
-  async #tell(run: Run, least: Trial, error: unknown): Promise<CheckFailure> {
+  async #tell(run: Run, least: PlannedRun, error: unknown): Promise<CheckFailure> {
     const { settings } = this.#subject;
     const endless = error instanceof GrasError && error.code === "RUN_LIMIT";
     const maxEvents = endless ? Math.min(ENDLESS_STORY_EVENTS, settings.maxEvents ?? Infinity) : settings.maxEvents;

@@ -10,12 +10,16 @@ import type { Plan } from "./plan/plan.js";
 import { Player } from "./strategy/player.js";
 import type { Candidate } from "./strategy/strategy.js";
 
-/** One run of a search, with the plan that repeats it. */
-export interface Trial extends Outcome {
+/** A run, with the plan that repeats it. */
+export interface PlannedRun extends Outcome {
   /** The simulation's own. */
   readonly seed: number;
   readonly plan: Plan;
   readonly played: readonly Injection[];
+}
+
+/** One run of a search. */
+export interface Trial extends PlannedRun {
   readonly report: () => RunReport;
 }
 
@@ -35,7 +39,6 @@ export type Script = Candidate | { readonly seed: number; readonly plan: Plan };
 const PLAIN_SEED = 1;
 const MAX_PLAIN_MESSAGES = 100_000;
 export const NO_PLAN: Plan = { faults: [], reorderings: [] };
-export const PLAIN_RUN = { seed: PLAIN_SEED, plan: NO_PLAN };
 
 export async function runTrial(subject: Subject, script: Script, traced = false): Promise<Trial> {
   const { space, maxDelay } = subject;
@@ -78,7 +81,7 @@ export async function runTrial(subject: Subject, script: Script, traced = false)
   return { ...outcome, ...parts, seed };
 }
 
-export interface Survey extends Outcome {
+export interface Survey extends PlannedRun {
   readonly messages: readonly PlainMessage[];
   readonly diskCalls: readonly PlainDiskCall[];
   readonly plainCounts: ReadonlyMap<number, number>;
@@ -107,5 +110,5 @@ export async function survey({ scenario, settings }: Subject): Promise<Survey> {
       };
     },
   });
-  return { ...outcome, messages, diskCalls, plainCounts };
+  return { ...outcome, seed: PLAIN_SEED, plan: NO_PLAN, played: [], messages, diskCalls, plainCounts };
 }
