@@ -6,7 +6,7 @@ export { MAX_NAME_LENGTH, MAX_SHAPE_LENGTH, typeKey, type TypeTag } from "./api/
 export { readerOf } from "./api/state.js";
 export * from "./base/address.js";
 export * from "./base/host-names.js";
-export { checkFunction, checkName, invalid } from "./base/arguments.js";
+export { checkFunction, checkLabel, invalid } from "./base/arguments.js";
 export { crc32 } from "./base/crc32.js";
 export { drainTasks } from "./base/drain.js";
 export { toSeconds } from "./base/duration.js";

@@ -30,9 +30,10 @@ export function checkSignal(signal: AbortSignal): AbortSignal {
   throw invalid("signal", "an AbortSignal", signal);
 }
 
-const MAX_NAME_LENGTH = 200;
+const MAX_LABEL_LENGTH = 200;
 
-export function checkName(name: string, what: string): void {
-  if (typeof name === "string" && name !== "" && name.length <= MAX_NAME_LENGTH) return;
-  throw invalid(what, `a name of 1 to ${MAX_NAME_LENGTH} characters`, name);
+/** For the name of a failpoint or a goal, which never goes on the wire as that of a type does. */
+export function checkLabel(name: string, what: string): void {
+  if (typeof name === "string" && name !== "" && name.length <= MAX_LABEL_LENGTH) return;
+  throw invalid(what, `a name of 1 to ${MAX_LABEL_LENGTH} characters`, name);
 }

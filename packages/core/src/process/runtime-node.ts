@@ -5,7 +5,7 @@ import type { HttpNode } from "../api/http.js";
 import { type AnyType, checkType, type MessageType, type RpcType, type StreamType } from "../api/message.js";
 import type * as api from "../api/node.js";
 import { expose, type State } from "../api/state.js";
-import { checkFunction, checkName, invalid } from "../base/arguments.js";
+import { checkFunction, checkLabel, invalid } from "../base/arguments.js";
 import { type Duration, toSeconds } from "../base/duration.js";
 import type { Description } from "../data/index.js";
 import type { AnyCallback } from "../dispatch/callbacks.js";
@@ -191,7 +191,7 @@ export class RuntimeNode implements api.Node {
   }
 
   async failpoint(name: string): Promise<void> {
-    checkName(name, "failpoint");
+    checkLabel(name, "failpoint");
     const seconds = this.#parts.backend.failpoint?.(name) ?? 0;
     if (seconds > 0) await this.#wait(new Failpoint(this.#parts.waits.clock, seconds, name)).start(undefined);
   }

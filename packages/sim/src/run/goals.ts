@@ -1,4 +1,4 @@
-import { checkName, GrasError, messageOf } from "#core";
+import { checkLabel, GrasError, messageOf } from "#core";
 
 const MAX_GOALS = 1000;
 
@@ -17,7 +17,7 @@ export class Goals {
   readonly conditions: Condition[] = [];
 
   mark(name: string, condition: boolean | (() => unknown) | undefined): void {
-    checkName(name, "sometimes");
+    checkLabel(name, "sometimes");
     const isNew = !this.reached.has(name);
     if ((isNew && this.reached.size === MAX_GOALS) || this.conditions.length > MAX_GOALS) {
       throw new GrasError("INVALID_ARGUMENT", `sometimes: a run may have at most ${MAX_GOALS} names or conditions`);
