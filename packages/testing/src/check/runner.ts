@@ -11,7 +11,7 @@ import { shrinkPlan } from "./shrink-plan.js";
 import { shrinkStrategy } from "./shrink-strategy.js";
 import { formatSeed } from "./strategy/seed-text.js";
 import { ACTIONS, type Candidate } from "./strategy/strategy.js";
-import { type PlannedRun, runTrial, type Subject, survey, type Trial } from "./trial.js";
+import { type RepeatableRun, runTrial, type Subject, survey, type Trial } from "./trial.js";
 import { writtenGoals } from "./written-goals.js";
 
 export interface SearchOptions extends RunSettings {
@@ -103,7 +103,7 @@ export class Runner {
     return this.#tell({ ...run, candidate: simplest.strategy }, least, error);
   }
 
-  async #tell(run: Run, least: PlannedRun, error: unknown): Promise<CheckFailure> {
+  async #tell(run: Run, least: RepeatableRun, error: unknown): Promise<CheckFailure> {
     const { settings } = this.#subject;
     const endless = error instanceof GrasError && error.code === "RUN_LIMIT";
     const maxEvents = endless ? Math.min(ENDLESS_STORY_EVENTS, settings.maxEvents ?? Infinity) : settings.maxEvents;

@@ -11,7 +11,7 @@ import { Player } from "./strategy/player.js";
 import type { Candidate } from "./strategy/strategy.js";
 
 /** A run, with the plan that repeats it. */
-export interface PlannedRun extends Outcome {
+export interface RepeatableRun extends Outcome {
   /** The simulation's own. */
   readonly seed: number;
   readonly plan: Plan;
@@ -19,7 +19,7 @@ export interface PlannedRun extends Outcome {
 }
 
 /** One run of a search. */
-export interface Trial extends PlannedRun {
+export interface Trial extends RepeatableRun {
   readonly report: () => RunReport;
 }
 
@@ -81,7 +81,7 @@ export async function runTrial(subject: Subject, script: Script, traced = false)
   return { ...outcome, ...parts, seed };
 }
 
-export interface Survey extends PlannedRun {
+export interface Survey extends RepeatableRun {
   readonly messages: readonly PlainMessage[];
   readonly diskCalls: readonly PlainDiskCall[];
   readonly plainCounts: ReadonlyMap<number, number>;
