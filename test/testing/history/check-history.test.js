@@ -180,6 +180,15 @@ describe("checkHistory", () => {
       ]);
     });
 
+    it("of ours knows that a dequeued value may have been in the queue from the start", () => {
+      const history = [
+        { client: 1, input: { op: "enqueue", value: "a" }, start: 0 },
+        { client: 2, input: { op: "dequeue" }, output: "a", start: 1, end: 2 },
+        { client: 2, input: { op: "dequeue" }, output: null, start: 3, end: 4 },
+      ];
+      expect(isLinearizable({ ...queueModel, init: ["a"] }, history)).to.equal(true);
+    });
+
     it("of ours orders a long queue", () => {
       const history = soundHistory(queueModel, INPUTS.uniqueQueue, { length: 3000, clients: 3, pending: 30 });
       expect(isLinearizable(queueModel, history, { maxSteps: 30_000 })).to.equal(true);

@@ -95,7 +95,7 @@ function split(machine: Machine, operations: readonly Operation[]): Part[] {
   }
   const ties = tiesOf(operations);
   return Array.from(groups.values(), ({ key, members }) => {
-    const shortcuts = shortcutsFor(machine.model, members);
+    const shortcuts = shortcutsFor(machine, members);
     const name = key === undefined ? "The history" : `The history of key ${show(key)}`;
     return { name, calls: toCalls(members, shortcuts, ties), shortcuts };
   });

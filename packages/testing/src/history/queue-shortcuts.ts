@@ -13,11 +13,13 @@ const valueOf = (enqueue: Operation): string => textOf(fieldsOf(enqueue).value);
 export class QueueShortcuts {
   /** By value, the first that gave it. */
   private readonly dequeues = new Map<string, Operation>();
+  /** By value, how often it enters the queue or is there at the start. */
   private readonly enqueueCounts = new Map<string, number>();
 
-  constructor(history: readonly Operation[]) {
+  constructor(history: readonly Operation[], init: readonly unknown[]) {
+    for (const value of init) this.count(textOf(value));
     for (const each of history) {
-      if (isEnqueue(each)) this.enqueueCounts.set(valueOf(each), (this.enqueueCounts.get(valueOf(each)) ?? 0) + 1);
+      if (isEnqueue(each)) this.count(valueOf(each));
       else if (hasEnded(each) && !this.dequeues.has(textOf(each.output))) this.dequeues.set(textOf(each.output), each);
     }
   }
@@ -42,4 +44,8 @@ export class QueueShortcuts {
     }
     return turns;
   };
+
+  private count(value: string): void {
+    this.enqueueCounts.set(value, (this.enqueueCounts.get(value) ?? 0) + 1);
+  }
 }

@@ -1,3 +1,4 @@
+import type { Machine } from "./machine.js";
 import type { AnyModel } from "./model.js";
 import { keyValueModel, queueModel, registerModel } from "./models.js";
 import { type Operation, hasEnded } from "./operation.js";
@@ -19,13 +20,13 @@ export interface Shortcuts {
 
 const opOf = ({ input }: Operation): unknown => (input as { op?: unknown } | null | undefined)?.op;
 
-export function shortcutsFor(model: AnyModel, operations: readonly Operation[]): Shortcuts {
+export function shortcutsFor({ model, init }: Machine, operations: readonly Operation[]): Shortcuts {
   const isLike = (ours: AnyModel): boolean => model.step === ours.step && model.equals === ours.equals;
   if (isLike(registerModel)) {
     const isFailedCas = (each: Operation): boolean => opOf(each) === "cas" && hasEnded(each) && each.output === false;
     return { isRead: (each) => opOf(each) === "read" || isFailedCas(each) };
   }
-  if (isLike(queueModel)) return new QueueShortcuts(operations);
+  if (isLike(queueModel)) return Array.isArray(init) ? new QueueShortcuts(operations, init) : {};
   if (!isLike(keyValueModel)) return {};
   const isRead = (each: Operation): boolean => opOf(each) === "get";
   const outputs = operations.filter((each) => isRead(each) && hasEnded(each)).map(({ output }) => output);
