@@ -102,4 +102,12 @@ describe("check", () => {
     expect((await failureOf(check((sim) => void sim.spawn("a", () => 1)))).message).to.include("must await sim.run()");
     expect((await failureOf(check(chatter, { faults: ["meteor"] }))).code).to.equal("INVALID_ARGUMENT");
   });
+
+  it("refuses one host in place of a list, and a crash with no end, and does not blame the scenario", async () => {
+    const scenario = (sim) => (sim.spawn("a", (node) => node.sleep(0.1)), sim.run());
+    for (const [name, value] of Object.entries({ hosts: "a", maxDuration: Infinity })) {
+      const error = await failureOf(check(scenario, { faults: { kinds: ["crash"], [name]: value } }));
+      expect([error.code, error.message.split(":")[0]]).to.deep.equal(["INVALID_ARGUMENT", `faults.${name}`]);
+    }
+  });
 });

@@ -41,7 +41,8 @@ export function toFaultOptions(given: readonly FaultKind[] | FaultOptions | unde
   if (!(options.kinds instanceof Array)) throw invalid("faults", "a list of kinds, or { kinds }", given);
   for (const kind of options.kinds)
     if (!FAULT_KINDS.includes(kind)) throw invalid("faults", `one of ${FAULT_KINDS.join(", ")}`, kind);
-  const { max = 1 } = options;
+  const { max = 1, hosts = [] } = options;
+  if (!Array.isArray(hosts)) throw invalid("faults.hosts", "a list of hosts", hosts);
   if (!Number.isInteger(max) || max < 1) throw invalid("faults.max", "a whole number (1 or more)", max);
   return options;
 }
@@ -83,6 +84,10 @@ export function faultSpaceOf(
     "faults.until",
   );
   const longest = until === Infinity ? DEFAULT_MAX_DURATION_SECONDS : until;
+  const maxDuration = toSeconds(options.maxDuration ?? longest, "faults.maxDuration");
+  if (Math.min(maxDuration, until) === Infinity && options.kinds.includes("crash")) {
+    throw invalid("faults.maxDuration", 'a finite time, as a crashed host restarts ("kill" is for good)', maxDuration);
+  }
   const roles = new Map<string, string>();
   for (const { host, role } of plain.processes.all) if (!roles.has(host)) roles.set(host, role);
   const hosts = [...roles.keys()];
@@ -93,7 +98,7 @@ export function faultSpaceOf(
     max: options.max,
     until,
     span: Math.min(end, until),
-    maxDuration: toSeconds(options.maxDuration ?? longest, "faults.maxDuration"),
+    maxDuration,
     hosts,
     roles,
     victims,
