@@ -1,4 +1,4 @@
-import { gzipSync } from "node:zlib";
+import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from "node:zlib";
 import { expect } from "chai";
 import { rpc, t } from "gras-ts";
 import { BRIEF, fails, Marker, onBothBackends, rejection, serveUntilMarker } from "./harness.js";
@@ -168,11 +168,122 @@ onBothBackends("HTTP", ({ run, solo }) => {
     });
   });
 
-  it("decodes a compressed response", () =>
-    serve(
-      () => new Response(gzipSync("packed"), { headers: { "content-encoding": "gzip" } }),
-      async (get) => expect(await (await get("/")).text()).to.equal("packed"),
-    ));
+  it("sends a long body again when a redirect comes before all of it has left", () => {
+    const handler = async (request) =>
+      request.url.endsWith("/end")
+        ? Response.json((await request.arrayBuffer()).byteLength)
+        : new Response(null, { status: 307, headers: { location: "/end" } });
+    return serve(handler, async (get) =>
+      expect(await (await get("/", post(new Uint8Array(8 * MiB)))).json()).to.equal(8 * MiB),
+    );
+  });
+
+  it("follows a location that is written in UTF-8", () => {
+    const headers = { location: Buffer.from("/é").toString("latin1") };
+    return serve(
+      ({ url }) => new Response(null, url.endsWith("/") ? { status: 302, headers } : {}),
+      async (get, _, origin) => expect((await get("/")).url).to.equal(`${origin}/%C3%A9`),
+    );
+  });
+
+  it("decodes a compressed response", () => {
+    const bodies = [
+      ["gzip", gzipSync("packed")],
+      ["deflate", deflateSync("packed")],
+      ["deflate", deflateRawSync("packed")],
+      ["gzip, br", brotliCompressSync(gzipSync("packed"))],
+      ["gzip, unknown", "packed"],
+    ];
+    const handler = ({ url }) => {
+      const [coding, body] = bodies[url.at(-1)];
+      return new Response(body, { headers: { "content-encoding": coding } });
+    };
+    return serve(handler, async (get) => {
+      for (const index of bodies.keys()) expect(await (await get(`/${index}`)).text()).to.equal("packed");
+    });
+  });
+
+  it("carries headers that are not ASCII, whether or not the head leaves alone", () => {
+    const headers = { "content-disposition": "é", own: "ü" };
+    const seen = [];
+    const note = (message) => seen.push(Object.keys(headers).map((name) => message.headers.get(name)));
+    const handler = (request) => (note(request), new Response(openStream([]), { headers }));
+    return serve(handler, async (get) => {
+      for (const body of [null, "x", openStream([])]) {
+        const response = await get("/", post(body, { headers }));
+        note(response);
+        await response.body.cancel();
+      }
+      expect(seen).to.deep.equal(Array(6).fill(["é", "ü"]));
+    });
+  });
+
+  it("gives a short body together with its head", () => {
+    let read;
+    const handler = (request) => ((read = request.text().catch(String)), new Response("taken"));
+    return serve(handler, async (get) => {
+      const aborter = new AbortController();
+      const response = await get("/", post("job", { signal: aborter.signal }));
+      aborter.abort();
+      expect([await read, await response.text()]).to.deep.equal(["job", "taken"]);
+    });
+  });
+
+  it("sends each chunk as it was, though its stream fills the buffer again", () => {
+    const handler = ({ url }, node) => {
+      const buffer = bytesOf("0");
+      const pull = async (stream) => {
+        if (buffer[0]++ === 48 && url.endsWith("/late")) await node.sleep(0.001);
+        if (buffer[0] > 51) stream.close();
+        else stream.enqueue(buffer);
+      };
+      return new Response(new ReadableStream({ pull }, { highWaterMark: 0 }));
+    };
+    return serve(handler, async (get) => {
+      for (const path of ["/", "/late"]) expect(await (await get(path)).text()).to.equal("123");
+    });
+  });
+
+  it("ends a response of a declared length only when its body has ended", () => {
+    const handler = ({ url }, node) => {
+      async function* body() {
+        yield bytesOf("ab");
+        await node.sleep(BRIEF);
+        if (url.endsWith("/long")) yield bytesOf("c");
+        if (url.endsWith("/fails")) throw new Error("bad checksum");
+      }
+      return new Response(ReadableStream.from(body()), { headers: { "content-length": "2" } });
+    };
+    return serve(handler, async (get) => {
+      expect(await (await get("/")).text()).to.equal("ab");
+      for (const path of ["/long", "/fails"]) {
+        expectFailure(await rejection((await get(path)).text()), "terminated", "UND_ERR_SOCKET");
+      }
+    });
+  });
+
+  it("takes a response whose head is one byte under the limit", () => {
+    const others = "OK" + "date" + "d" + "content-length" + "0" + "pad";
+    const handler = ({ url }) =>
+      new Response(null, { headers: { date: "d", pad: "x".repeat(16 * KiB - others.length - url.at(-1)) } });
+    return serve(handler, async (get) => {
+      expect((await get("/1")).status).to.equal(200);
+      expectFailure(await rejection(get("/0")), "fetch failed", "UND_ERR_HEADERS_OVERFLOW");
+    });
+  });
+
+  it("refuses a Response whose body was dropped for HEAD, and cancels the body of one that it refuses", () => {
+    let cancelled = false;
+    const shared = new Response("once");
+    const handler = ({ url }) =>
+      url.endsWith("/shared")
+        ? shared
+        : new Response(openStream([], { cancel: () => (cancelled = true) }), { headers: { "content-length": "x" } });
+    return serve(handler, async (get) => {
+      const responses = [await get("/shared", { method: "HEAD" }), await get("/shared"), await get("/")];
+      expect([...responses.map(({ status }) => status), cancelled]).to.deep.equal([200, 500, 500, true]);
+    });
+  });
 
   it("answers 500 with no stack when the handler fails, and logs it", async () => {
     const used = new Response("once");

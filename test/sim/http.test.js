@@ -99,6 +99,16 @@ describe("HTTP in a simulation", () => {
     expect(message).to.include('"api.example.com" is outside the simulation').and.include("node.listenHttp(443, ");
   });
 
+  it("leaves port 80 out of a request's URL, as a real server does", async () => {
+    const sim = new Simulation();
+    const site = sim.spawn("site", async (node) => {
+      await node.listenHttp(80, ({ url }) => new Response(url));
+      return (await fetch("https://site:80/a")).text();
+    });
+    await sim.run();
+    expect(site.result).to.equal("http://site/a");
+  });
+
   it("tells the two kinds of port apart", async () => {
     const process = sim.spawn("web", async (node) => {
       await Promise.all([node.listen(4000), node.listenHttp(80, () => new Response())]);

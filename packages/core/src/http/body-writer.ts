@@ -9,8 +9,7 @@ export interface BodyOwner<Head> {
   headFor(lengthBytes: number | undefined): Head;
   /** Whether it now waits for the peer to read. */
   congested(waiting: boolean): void;
-  /** @param whole The body, if it was all at hand before the head left. */
-  written(whole: Uint8Array | undefined): void;
+  written(): void;
   /** The body has thrown, or is not what its head says. */
   bodyFailed(error: unknown): void;
 }
@@ -29,12 +28,13 @@ export function discard(body: ReadableStream<Uint8Array> | null, reason?: unknow
  */
 export class BodyWriter<Head> {
   hasSentHead = false;
+  /** The body, if it was all at hand before the head left. */
+  whole: Uint8Array | undefined = undefined;
   #reader: ReadableStreamDefaultReader<Uint8Array> | undefined = undefined;
   /** What has been read and not written: one chunk, or several within `PIECE_BYTES` and one more. */
   #chunks: Uint8Array[] = [];
   #readBytes = 0;
   #lengthBytes: number | undefined;
-  #whole: Uint8Array | undefined = undefined;
   #gathering = true;
   #reading = false;
   #congested = false;
@@ -94,7 +94,8 @@ export class BodyWriter<Head> {
     } else if (!isUint8Array(value)) {
       return this.#fail(new TypeError(`a chunk of a body must be a Uint8Array, and this is of type ${typeof value}`));
     } else if (value.length > 0) {
-      this.#chunks.push(value);
+      // A stream may fill its buffer again at the next read, before this has left.
+      this.#chunks.push(this.isInMemory ? value : Buffer.from(value));
       this.#readBytes += value.length;
     }
     const hasRoom = this.isInMemory || this.#chunks.length < 2 || this.#readBytes <= PIECE_BYTES;
@@ -106,7 +107,7 @@ export class BodyWriter<Head> {
     this.#gathering = false;
     this.#lengthBytes = this.#readBytes;
     if (this.#chunks.length > 1) this.#chunks = [Buffer.concat(this.#chunks)];
-    this.#whole = this.#chunks[0] ?? new Uint8Array();
+    this.whole = this.#chunks[0] ?? new Uint8Array();
   }
 
   readonly #stopGathering = (): void => {
@@ -134,7 +135,7 @@ export class BodyWriter<Head> {
       const hasRoom = this.link.write(head, piece, isLast);
       if (isLast) {
         this.#stopped = true;
-        return this.owner.written(this.#whole);
+        return this.owner.written();
       }
       if (!hasRoom) this.owner.congested((this.#congested = true));
     }

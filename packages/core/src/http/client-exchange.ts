@@ -4,7 +4,7 @@ import type { Operation, Wait } from "../waiting/wait.js";
 import type { Waits } from "../waiting/waits.js";
 import { BodyReader, type BodySource } from "./body-reader.js";
 import { type BodyOwner, BodyWriter, discard } from "./body-writer.js";
-import { MAX_HEAD_BYTES, sizeOfFields } from "./fields.js";
+import { isTooLong, MAX_HEAD_BYTES } from "./fields.js";
 import {
   codedError,
   type Fields,
@@ -57,7 +57,6 @@ export class ClientExchange implements Operation<Answer>, HttpClientEndpoint, Bo
   #link: HttpLink<RequestHead> | undefined = undefined;
   #writer: BodyWriter<RequestHead> | undefined = undefined;
   #reader: BodyReader | undefined = undefined;
-  #sent: Uint8Array | undefined = undefined;
   #unwatchSignal: (() => void) | undefined = undefined;
 
   /** @param request Is kept, as its signal follows the caller's only while it lives. */
@@ -124,13 +123,13 @@ export class ClientExchange implements Operation<Answer>, HttpClientEndpoint, Bo
 
   responded(head: ResponseHead): void {
     if (this.#link === undefined) return;
-    if (head.statusText.length + sizeOfFields(head.fields) >= MAX_HEAD_BYTES) {
+    if (isTooLong(head.statusText, head.fields)) {
       return this.broke(HEAD_TOO_LARGE, `the head of the response is longer than ${MAX_HEAD_BYTES} bytes`);
     }
     this.#allow(Infinity);
     if (hasNoBody(this.hop.method, head.status)) this.ended();
     else this.#reader = new BodyReader(this, this.client.waits.clock, RESPONSE_SECONDS);
-    this.#wait.succeed({ ...head, body: this.#reader?.asStream() ?? null, sent: this.#sent });
+    this.#wait.succeed({ ...head, body: this.#reader?.asStream() ?? null, sent: this.#writer?.whole });
   }
 
   received(chunk: Uint8Array): void {
@@ -172,15 +171,15 @@ export class ClientExchange implements Operation<Answer>, HttpClientEndpoint, Bo
     const fields = ["host", url.host, ...this.hop.fields];
     if (lengthBytes === undefined) fields.push("transfer-encoding", "chunked");
     else if (lengthBytes > 0 || METHODS_WITH_BODY.has(method)) fields.push("content-length", String(lengthBytes));
-    return { method, url: `http://${url.host}${url.pathname}${url.search}`, fields };
+    // An https: URL keeps the port that an http: one leaves out.
+    return { method, url: `http://${url.host.replace(/:80$/, "")}${url.pathname}${url.search}`, fields };
   }
 
   congested(waiting: boolean): void {
     if (this.#reader === undefined) this.#allow(waiting ? RESPONSE_SECONDS : Infinity);
   }
 
-  written(whole: Uint8Array | undefined): void {
-    this.#sent = whole;
+  written(): void {
     this.congested(true);
   }
 

@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import { Wait } from "../waiting/wait.js";
 import { discard } from "./body-writer.js";
 import { type Answer, type Client, ClientExchange, fetchFailed, type Hop } from "./client-exchange.js";
@@ -67,7 +68,10 @@ function hopTo(url: URL, method: string, headers: Headers, body: Hop["body"], is
 }
 
 /** Takes from `headers` those that must not go on. */
-function follow(hop: Hop, { status, sent }: Answer, location: string, headers: Headers): Hop {
+function follow(hop: Hop, { status, sent }: Answer, field: string, headers: Headers): Hop {
+  // A header is read as Latin-1, and servers write this one in UTF-8.
+  const bytes = Buffer.from(field, "latin1");
+  const location = isUtf8(bytes) ? bytes.toString() : field;
   const url = URL.canParse(location, hop.url.href) ? new URL(location, hop.url) : undefined;
   if (url === undefined || !/^https?:$/.test(url.protocol) || url.username !== "" || url.password !== "") {
     throw fetchFailed(new Error(`cannot follow a redirect to ${JSON.stringify(location)}`));

@@ -43,6 +43,17 @@ export function findField(fields: Fields, name: string): string | undefined {
   return undefined;
 }
 
+/** Those about the connection do not count, as only a real backend adds them. */
+export function isTooLong(firstLine: string, fields: Fields): boolean {
+  let sizeBytes = firstLine.length + sizeOfFields(fields);
+  if (sizeBytes < MAX_HEAD_BYTES) return false;
+  for (const name of NEVER_SENT) {
+    const value = findField(fields, name);
+    if (value !== undefined) sizeBytes -= name.length + value.length;
+  }
+  return sizeBytes >= MAX_HEAD_BYTES;
+}
+
 export function sizeOfFields(fields: Fields): number {
   let sizeBytes = 0;
   for (const text of fields) sizeBytes += text.length;

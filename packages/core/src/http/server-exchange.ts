@@ -157,12 +157,13 @@ export class ServerExchange implements HttpEndpoint, BodySource, BodyOwner<Respo
       if (!(response instanceof Response) || response.status === 0) throw invalid("its result", "a Response", response);
       this.#respond(response);
     } catch (error) {
+      if (response instanceof Response) discard(response.body, error);
       this.#threw("handler", error);
     }
   }
 
-  #respond({ status, statusText, headers, body }: Response): void {
-    if (body?.locked === true)
+  #respond({ status, statusText, headers, body, bodyUsed }: Response): void {
+    if (bodyUsed || body?.locked === true)
       throw new TypeError("the body of its Response has been used. Make one for each request.");
     const fields = fieldsToSend(headers);
     const declaredBytes = declaredLength(headers);

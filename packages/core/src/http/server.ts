@@ -2,7 +2,7 @@ import type { HttpHandler, ListenHttpOptions } from "../api/http.js";
 import { checkFunction, invalid } from "../base/arguments.js";
 import { toSeconds } from "../base/duration.js";
 import type { Waits } from "../waiting/waits.js";
-import { findField, MAX_HEAD_BYTES, sizeOfFields } from "./fields.js";
+import { findField, isTooLong } from "./fields.js";
 import type { HandlerErrors } from "./handler-errors.js";
 import type { HttpAcceptor, HttpEndpoint, HttpLink, RequestHead, ResponseHead } from "./link.js";
 import { ServerExchange, type Service } from "./server-exchange.js";
@@ -57,7 +57,7 @@ export class HttpServer implements HttpAcceptor, Service {
     const isChunked = findField(fields, "transfer-encoding") !== undefined;
     const bodyBytes = isChunked ? undefined : Number(findField(fields, "content-length") ?? 0);
     if (this.owner.closing || this.waits.ended || this.#inProgress >= this.owner.maxConnections) link.close();
-    else if (url.length + sizeOfFields(fields) >= MAX_HEAD_BYTES) refuseWith(link, 431);
+    else if (isTooLong(url, fields)) refuseWith(link, 431);
     else if (!isKnownMethod(method) || !this.#isRequestUrl(url)) refuseWith(link, 400);
     // The standard has no Request with this method.
     else if (method === "TRACE") answerWith(link, method, 501);

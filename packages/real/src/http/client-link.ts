@@ -9,12 +9,13 @@ import {
   HEAD_TOO_LARGE,
   type HttpClientEndpoint,
   type HttpLink,
-  MAX_HEAD_BYTES,
   messageOf,
+  NO_BYTES,
   type RequestHead,
 } from "#core";
 import type { Target } from "../dial/route.js";
-import type { EventQueue } from "../transport/event-queue.js";
+import type { EventBatch } from "./batch.js";
+import { MAX_PARSED_HEAD_BYTES } from "./parser.js";
 
 function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
@@ -30,7 +31,7 @@ export class ClientLink implements HttpLink<RequestHead> {
   readonly #closed = new AbortController();
 
   constructor(
-    private readonly events: EventQueue,
+    private readonly events: EventBatch,
     private readonly endpoint: HttpClientEndpoint,
     address: string,
     targets: Promise<readonly Target[]>,
@@ -42,11 +43,11 @@ export class ClientLink implements HttpLink<RequestHead> {
   }
 
   write(head: RequestHead | undefined, chunk: Uint8Array | undefined, isLast: boolean): boolean {
-    const outgoing = (this.#request ??= this.#begin(head as RequestHead));
-    if (isLast) outgoing.end(chunk);
-    else if (chunk === undefined) outgoing.flushHeaders();
-    else return outgoing.write(chunk);
-    return true;
+    const outgoing = (this.#request ??= this.#begin(head as RequestHead, isLast));
+    // Where flushHeaders or end writes the head, it mangles what is not ASCII.
+    const hasRoom = outgoing.write(chunk ?? NO_BYTES);
+    if (isLast) outgoing.end();
+    return hasRoom;
   }
 
   setPaused(paused: boolean): void {
@@ -86,13 +87,13 @@ export class ClientLink implements HttpLink<RequestHead> {
     throw isRefused ? codedError(CONNECTION_REFUSED, `nothing listens on ${address}`) : failures[0];
   }
 
-  #begin({ method, url, fields }: RequestHead): ClientRequest {
+  #begin({ method, url, fields }: RequestHead, isWhole: boolean): ClientRequest {
     const { pathname, search } = new URL(url);
     const outgoing = request({
       method,
       path: this.#pathPrefix + pathname + search,
       setHost: false,
-      maxHeaderSize: MAX_HEAD_BYTES,
+      maxHeaderSize: MAX_PARSED_HEAD_BYTES,
       createConnection: () => this.#socket,
     });
     outgoing.maxHeadersCount = 0;
@@ -100,6 +101,8 @@ export class ClientLink implements HttpLink<RequestHead> {
     for (let index = 0; index < fields.length; index += 2) {
       outgoing.appendHeader(fields[index] as string, fields[index + 1] as string);
     }
+    // A server that answered early and closed would break the writing of the body, before its answer had been read.
+    if (!isWhole) outgoing.setHeader("connection", "keep-alive");
     return outgoing
       .on("response", (response) => this.#responded(response))
       .on("drain", () => this.#tell(() => this.endpoint.drained()))
@@ -109,11 +112,23 @@ export class ClientLink implements HttpLink<RequestHead> {
   #responded(response: IncomingMessage): void {
     const { endpoint } = this;
     const { statusCode: status = 0, statusMessage: statusText = "", rawHeaders: fields } = response;
+    // As in simulation, what has come with the head is part of its event.
+    let early: Uint8Array[] | undefined = [];
+    const received = (chunk: Uint8Array): void => {
+      if (early !== undefined) early.push(chunk);
+      else this.#tell(() => endpoint.received(chunk));
+    };
     this.#response = response
-      .on("data", (chunk: Buffer) => this.#tell(() => endpoint.received(new Uint8Array(chunk))))
+      .on("data", (chunk: Buffer) => received(new Uint8Array(chunk)))
       .on("end", () => this.#tell(() => endpoint.ended()))
       .on("error", this.#broke);
-    this.#tell(() => endpoint.responded({ status, statusText, fields }));
+    this.#tell(() => {
+      const chunks = early ?? [];
+      early = undefined;
+      endpoint.responded({ status, statusText, fields });
+      for (const chunk of chunks) endpoint.received(chunk);
+      if (response.readableEnded && response.headers["content-length"] !== undefined) endpoint.ended();
+    });
   }
 
   readonly #broke = (error: Error): void => {

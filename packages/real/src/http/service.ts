@@ -2,10 +2,11 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import type { Server, Socket } from "node:net";
 import { getRequestListener } from "@hono/node-server";
 import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
-import { type HttpAcceptor, type Limits, MAX_HEAD_BYTES } from "#core";
+import type { HttpAcceptor, Limits } from "#core";
 import type { Service } from "../accept/listener.js";
 import type { EventQueue } from "../transport/event-queue.js";
 import { EventBatch } from "./batch.js";
+import { MAX_PARSED_HEAD_BYTES } from "./parser.js";
 import { ServerLink } from "./server-link.js";
 
 const KEEP_ALIVE_MS = 5000;
@@ -36,7 +37,7 @@ export class HttpService implements Service {
       { overrideGlobalObjects: false },
     );
     const options = {
-      maxHeaderSize: MAX_HEAD_BYTES,
+      maxHeaderSize: MAX_PARSED_HEAD_BYTES,
       headersTimeout: Math.ceil(acceptor.clientTimeoutSeconds * 1000),
       // The runtime times the body, which may be long.
       requestTimeout: 0,

@@ -18,6 +18,7 @@ import { route, type Target } from "../dial/route.js";
 import type { EventQueue } from "../transport/event-queue.js";
 import { LOOPBACK_V4, LOOPBACK_V6 } from "../transport/loopback.js";
 import type { Resource } from "../transport/resource.js";
+import { EventBatch } from "./batch.js";
 import { ClientLink } from "./client-link.js";
 import { fetchOutside } from "./global-fetch.js";
 import { type HttpNetwork, isOurs } from "./network.js";
@@ -46,7 +47,8 @@ export class RealHttp implements HttpTransport {
 
   connect(url: URL, endpoint: HttpClientEndpoint): HttpLink<RequestHead> {
     const address = addressOf(url);
-    return new ClientLink(this.events, endpoint, formatAddress(address.host, address.port), this.#targets(address));
+    const events = new EventBatch(this.events);
+    return new ClientLink(events, endpoint, formatAddress(address.host, address.port), this.#targets(address));
   }
 
   fetchOutside(input: string | URL | Request, init: RequestInit | undefined): Promise<Response> {
