@@ -32,7 +32,7 @@ export function checkSignal(signal: AbortSignal): AbortSignal {
 
 const MAX_LABEL_LENGTH = 200;
 
-/** For the name of a failpoint or a goal, which never goes on the wire as that of a type does. */
+/** For a name that only traces and searches see, such as a failpoint's. That of a type goes on the wire. */
 export function checkLabel(name: string, what: string): void {
   if (typeof name === "string" && name !== "" && name.length <= MAX_LABEL_LENGTH) return;
   throw invalid(what, `a name of 1 to ${MAX_LABEL_LENGTH} characters`, name);

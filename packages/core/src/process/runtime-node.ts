@@ -204,7 +204,7 @@ export class RuntimeNode implements api.Node {
   }
 
   async span<Result>(name: string, work: () => Result | Promise<Result>): Promise<Result> {
-    checkName(name, "span");
+    checkLabel(name, "span");
     checkFunction(work, "span");
     const leave = this.#parts.tracer?.span(name);
     try {
