@@ -3,18 +3,21 @@ import { dirname, join } from "node:path";
 import { type DeploymentEntry, type Limits, resolveLimits } from "#core";
 import { BAD_INPUT, Failure } from "./failure.js";
 import { numberOrText, type Pairs } from "./options.js";
+import type { RankOptions } from "./rank-flags.js";
 
 const APP_NAMES = ["app.ts", "app.mts", "app.js", "app.mjs"];
 const DEPLOYMENT_NAMES = ["deployment.json", "deployment.xml"];
 
-export interface FileOptions {
+export interface FileOptions extends RankOptions {
   readonly deployment?: string;
   readonly platform?: string;
 }
 
 export interface Files {
   readonly app: string;
+  /** The deployment file. With `ranks`, what messages call their source. */
   readonly deployment: string;
+  readonly ranks?: RankOptions;
   readonly platform: string | undefined;
 }
 
@@ -32,9 +35,19 @@ export function findApp(path: string): string {
 export function findFiles(path: string, given: FileOptions): Files {
   const app = findApp(path);
   const folder = dirname(app);
+  const { np, hostfile, role, args = [] } = given;
+  if (np !== undefined || hostfile !== undefined) {
+    const platform = given.platform ?? firstIn(folder, ["platform.xml"]);
+    return { app, deployment: hostfile ?? `--np ${np ?? 0}`, ranks: { np, hostfile, role, args }, platform };
+  }
+  if (role !== undefined) throw new Failure(BAD_INPUT, "--role goes with --np or --hostfile");
+  if (args.length > 0) {
+    const remedy = "Only with --np or --hostfile do arguments follow the application.";
+    throw new Failure(BAD_INPUT, `too many arguments: ${args.join(" ")}. ${remedy}`);
+  }
   const deployment = given.deployment ?? firstIn(folder, DEPLOYMENT_NAMES);
   if (deployment === undefined) {
-    const remedy = `Put a ${DEPLOYMENT_NAMES.join(" or ")} beside it, or give --deployment FILE.`;
+    const remedy = `Put a ${DEPLOYMENT_NAMES.join(" or ")} beside it, or give --deployment FILE or --np N.`;
     throw new Failure(BAD_INPUT, `${app} has no deployment. ${remedy}`);
   }
   // When both files are named, a platform.xml that happens to lie nearby is not part of the run.

@@ -46,3 +46,4 @@ export { HostDisk } from "./storage/disk.js";
 export { checkPath } from "./storage/path.js";
 export { type Clock, Deadline, type Expirable } from "./waiting/clock.js";
 export type { Cancellable, Request } from "./waiting/request.js";
+export { runWithCleanups } from "./process/cleanups.js";

@@ -1,6 +1,7 @@
 export * from "./config.js";
 export { loadDeployment } from "./files/deployment-file.js";
 export type { DeploymentEntry } from "./files/entry.js";
+export { type HostSlots, loadHostfile } from "./files/hostfile.js";
 export { loadPlatform, parsePlatform } from "./files/platform-file.js";
 export { PlatformBuilder, type PlatformOptions } from "./platform/builder.js";
 export type { BackboneOptions, CabinetOptions, ClusterOptions, HostLinkOptions } from "./platform/cluster.js";

@@ -104,7 +104,7 @@ describe("platform files", () => {
       [withBody('<include file="more.xml"/>'), "<include>"],
       [withBody("").replace("Full", "WIFI"), "Wifi routing"],
       [withBody("").replace("4.1", "2"), 'version "2"'],
-      [withBody("").replace("<zone", '<config><prop id="network/model" value="SMPI"/></config><zone'), "SMPI"],
+      [withBody("").replace("<zone", '<config><prop id="network/model" value="IB"/></config><zone'), "IB"],
     ];
     for (const [text, name] of refused)
       await expectFault(() => parsePlatform(text, "p.xml"), "UNSUPPORTED", "p.xml:", name);

@@ -7,7 +7,6 @@ import { expectFault } from "./faults.js";
 const folder = resolve(import.meta.dirname, "../../../../shared/simgrid");
 
 const REFUSED = new Map([
-  ["current/config.xml", "SMPI"],
   ["current/wifi.xml", "Wifi routing"],
   ["current/wifi_energy.xml", "Wifi routing"],
   ["current/wifi_ns3.xml", "ns-3"],

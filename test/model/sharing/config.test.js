@@ -21,7 +21,7 @@ describe("resolveConfig", () => {
 
   it("lets later layers win, in any spelling, even over what it would refuse", () => {
     const model = resolveConfig(
-      { "network/TCP-gamma": 1, "network/model": "SMPI" },
+      { "network/TCP-gamma": 1, "network/model": "IB" },
       { "network/TCP_gamma": " 2e4 ", "network/weight_S": "0", "network/model": "lv08" },
     );
     expect(model).to.deep.equal({ ...LV08, tcpWindowBytes: 20000, weightS: 0 });
@@ -49,7 +49,7 @@ describe("resolveConfig", () => {
   });
 
   for (const [code, name, value] of [
-    ["UNSUPPORTED", "network/model", "SMPI"],
+    ["UNSUPPORTED", "network/model", "IB"],
     ["UNSUPPORTED", "network/model", "ns-3"],
     ["UNSUPPORTED", "host/model", "ptask_L07"],
     ["UNSUPPORTED", "network/solver", "bmf"],

@@ -1,5 +1,6 @@
 import { basename, relative } from "node:path";
 import type { FileOptions } from "../inputs.js";
+import { rankFlags } from "../rank-flags.js";
 import type { Settings } from "./protocol.js";
 
 /** A POSIX shell's command line that runs one seed again, from the same folder. */
@@ -20,9 +21,11 @@ export function replayCommand(
   };
   const flags = [
     ...Object.entries(single).flatMap(([flag, value]) => (value === undefined ? [] : [flag, String(value)])),
+    ...rankFlags(options).flatMap((flag) => flag.split(/=(.*)/s, 2)),
     ...(options.sharedModules ? ["--shared-modules"] : []),
     ...Object.entries(options.cfg ?? {}).flatMap((pair) => ["--cfg", pair.join(":")]),
     ...Object.entries(options.limit ?? {}).flatMap((pair) => ["--limit", pair.join(":")]),
+    ...(options.args?.length ? ["--", ...options.args] : []),
   ];
   return `GRAS_SEED=${seed} ${[...invocation(), "check", app, ...flags].map(quote).join(" ")}`;
 }

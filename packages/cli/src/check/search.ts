@@ -1,7 +1,8 @@
 import { GrasError, toSeconds } from "#core";
-import { loadDeployment, loadPlatform } from "#model";
+import { loadPlatform } from "#model";
 import { Simulation } from "#sim";
 import { CheckFailure, type FaultKind, Runner, type Scenario } from "#testing";
+import { loadEntries } from "../deployment.js";
 import { BAD_INPUT, explain, Failure } from "../failure.js";
 import { readLimits } from "../inputs.js";
 import { loadSimulatedApp } from "../simulated-app.js";
@@ -12,7 +13,6 @@ const ENDLESS = "If the application never ends, give --until TIME. If it only ne
 /** The search over an application's deployment. Throws for whatever is wrong with the input whichever the seed. */
 export async function loadSearch({ files, ...job }: Job, warn: (text: string) => void): Promise<Runner> {
   const until = toSeconds(job.until ?? Infinity, "--until");
-  const entries = await loadDeployment(files.deployment);
   const options = {
     platform: files.platform === undefined ? undefined : await loadPlatform(files.platform),
     config: job.cfg,
@@ -24,6 +24,7 @@ export async function loadSearch({ files, ...job }: Job, warn: (text: string) =>
   };
   const { app, check: exported } = await loadSimulatedApp(files.app, { ...job, checking: true, warn });
   const check = toScenario(exported, files.app);
+  const entries = await loadEntries(files, { platform: options.platform, roles: () => Object.keys(app) });
   new Simulation(options).deploy(app, entries);
   if (!check && until === Infinity && entries.every(({ daemon }) => daemon)) {
     throw new Failure(

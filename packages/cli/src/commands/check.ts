@@ -9,6 +9,7 @@ import { APP_FAILED, BAD_INPUT, Failure, readingInput } from "../failure.js";
 import { onInterrupt } from "../signals.js";
 import type { FileOptions } from "../inputs.js";
 import { addPair, flops, limitOption, numberOrText, sharedModulesOption, wholeNumber } from "../options.js";
+import { addRankOptions } from "../rank-flags.js";
 import { STDOUT, writeAll } from "../stdio.js";
 
 interface CheckOptions extends Settings, FileOptions {
@@ -34,11 +35,12 @@ Examples:
   gras check app.ts --runs 100000 --shard "$JOB_COMPLETION_INDEX/8"`;
 
 export function addCheckCommand(program: Command): void {
-  program
+  const command = program
     .command("check")
     .summary("search for a seed under which a deployment fails")
     .description("Simulate a deployment under many seeds, and report the first that fails, shrunk.")
-    .argument("<app>", "the application's file or folder")
+    .argument("<app>", "the application's file or folder");
+  addRankOptions(command)
     .option("--deployment <file>", "which role runs where, as JSON or SimGrid XML (default: the one beside the app)")
     .option("--platform <file>", "hosts and links, as SimGrid XML (default: the folder's platform.xml, or a LAN)")
     .option("--runs <n>", "how many seeds, over all shards", upTo(Number.MAX_SAFE_INTEGER), 100)
@@ -60,7 +62,7 @@ export function addCheckCommand(program: Command): void {
     .option("--shard <i/n>", "run part i of n of the seeds; i counts from 0", parseShard)
     .option("--trace <file>", "save the trace of the failure, for gras view and gras trace export")
     .addHelpText("after", EXAMPLES)
-    .action(check);
+    .action((path: string, args: string[], options: CheckOptions) => check(path, { ...options, args }));
 }
 
 async function check(path: string, options: CheckOptions): Promise<void> {

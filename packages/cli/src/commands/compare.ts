@@ -5,6 +5,7 @@ import type { Command } from "commander";
 import { BAD_INPUT, Failure, readingInput } from "../failure.js";
 import { onInterrupt } from "../signals.js";
 import { limitOption, numberOrText, type Pairs, wholeNumber } from "../options.js";
+import { rankFlags } from "../rank-flags.js";
 import { addWorldOptions, type WorldOptions } from "./sim.js";
 
 interface CompareOptions extends WorldOptions {
@@ -41,11 +42,11 @@ export function addCompareCommand(program: Command): void {
     .action(compare);
 }
 
-async function compare(path: string, options: CompareOptions): Promise<void> {
+async function compare(path: string, args: string[], options: CompareOptions): Promise<void> {
   const { toSeconds } = await import("#core");
   const { runComparison } = await import("../compare/comparison.js");
   const { findFiles } = await import("../inputs.js");
-  const { platform = "the default LAN" } = findFiles(path, options);
+  const { platform = "the default LAN" } = findFiles(path, { ...options, args });
   const timeoutSeconds = await readingInput(() => toSeconds(options.timeout ?? DEFAULT_TIMEOUT_SECONDS, "--timeout"));
   if (timeoutSeconds === 0) throw new Failure(BAD_INPUT, "--timeout: write a time longer than 0");
 
@@ -57,8 +58,8 @@ async function compare(path: string, options: CompareOptions): Promise<void> {
     await readingInput(() => removeOldTraces(folder, [simTrace, realTrace]));
     const { sim, real } = flagsOf(options);
     await runComparison({
-      sim: { trace: simTrace, args: [...sim, `--trace=${simTrace}`, "--", path] },
-      real: { trace: realTrace, args: [...real, `--trace=${realTrace}`, "--", path] },
+      sim: { trace: simTrace, args: [...sim, `--trace=${simTrace}`, "--", path, ...args] },
+      real: { trace: realTrace, args: [...real, `--trace=${realTrace}`, "--", path, ...args] },
       platform,
       timeoutSeconds,
       interrupt: interrupt.signal,
@@ -88,6 +89,7 @@ function flagsOf(options: CompareOptions): { sim: string[]; real: string[] } {
     Object.entries(given).flatMap((pair) => flag(name, pair.join(":")));
   const both = [
     ...flag("deployment", options.deployment),
+    ...rankFlags(options),
     ...flag("seed", options.seed),
     ...pairs("limit", options.limit),
   ];
@@ -100,6 +102,11 @@ function flagsOf(options: CompareOptions): { sim: string[]; real: string[] } {
       ...flag("measure-flops", options.measureFlops),
       ...(options.sharedModules ? ["--shared-modules"] : []),
     ],
-    real: [...both, ...flag("max-processes", options.maxProcesses)],
+    // The platform names the hosts of ranks that have no hostfile.
+    real: [
+      ...both,
+      ...flag("platform", options.np === undefined ? undefined : options.platform),
+      ...flag("max-processes", options.maxProcesses),
+    ],
   };
 }

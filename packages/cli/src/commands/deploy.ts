@@ -5,6 +5,7 @@ import { readingInput } from "../failure.js";
 import { addPort } from "../network-flags.js";
 import { addCommonOptions, wholeNumber } from "../options.js";
 import { printable } from "../printable.js";
+import { addRankOptions } from "../rank-flags.js";
 import { STDOUT, writeAll } from "../stdio.js";
 
 const TARGETS = { compose: "a Compose file", k8s: "Kubernetes manifests" } as const;
@@ -25,7 +26,8 @@ export function addDeployCommand(program: Command): void {
     const command = deploy
       .command(target)
       .description(`write a Dockerfile and ${TARGETS[target]}`)
-      .argument("<app>", "the application's file or folder")
+      .argument("<app>", "the application's file or folder");
+    addRankOptions(command)
       .option("--deployment <file>", "which role runs where, as JSON or SimGrid XML (default: the one beside the app)")
       .option("--out <dir>", "where to write (default: the folder of the project's package.json)")
       .option("--name <name>", "names the image and the Kubernetes objects (default: after the app)", deploymentName)
@@ -37,7 +39,9 @@ export function addDeployCommand(program: Command): void {
       .option("--seed <n>", "the seed of node.random() (default: a new one each time)", wholeNumber)
       .option("--max-processes <n>", "refuse a deployment with more entries than this", wholeNumber, 128)
       .option("--force", "overwrite files that gras deploy did not write, or that were edited");
-    addCommonOptions(command).action((path: string, options: DeployOptions) => write(target, path, options));
+    addCommonOptions(command).action((path: string, args: string[], options: DeployOptions) =>
+      write(target, path, { ...options, args }),
+    );
   }
 }
 

@@ -4,6 +4,7 @@ import type { DeploymentEntry } from "#core";
 import { BAD_INPUT, Failure, readingInput } from "../failure.js";
 import type { FileOptions } from "../inputs.js";
 import { addCommonOptions, type CommonOptions, folder, wholeNumber } from "../options.js";
+import { addRankOptions } from "../rank-flags.js";
 
 interface RunOptions extends CommonOptions, FileOptions {
   readonly seed: number;
@@ -25,7 +26,8 @@ export function addRunCommand(program: Command): void {
     .command("run")
     .summary("run a deployment on this machine, over WebSockets")
     .description("Run every entry of a deployment as an OS process on this machine, over WebSockets.")
-    .argument("<app>", "the application's file or folder")
+    .argument("<app>", "the application's file or folder");
+  addRankOptions(command)
     .option("--deployment <file>", "which role runs where, as JSON or SimGrid XML (default: the one beside the app)")
     .option("--platform <file>", "only checks that this platform has the deployment's hosts")
     .option("--seed <n>", "the seed of node.random()", wholeNumber, 1)
@@ -39,16 +41,17 @@ export function addRunCommand(program: Command): void {
   addCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
 }
 
-async function run(path: string, options: RunOptions): Promise<void> {
-  const { loadDeployment } = await import("#model");
+async function run(path: string, args: string[], options: RunOptions): Promise<void> {
+  const { loadEntries } = await import("../deployment.js");
   const { findFiles, readLimits } = await import("../inputs.js");
   const { Collector } = await import("../launch/collector.js");
   const { dataDirOfRun } = await import("../launch/data-dir.js");
   const { Launcher } = await import("../launch/launcher.js");
+  const { listRoles } = await import("../launch/roles.js");
 
   const plan = await readingInput(async () => {
-    const files = findFiles(path, options);
-    const deployment = await loadDeployment(files.deployment);
+    const files = findFiles(path, { ...options, args });
+    const deployment = await loadEntries(files, { roles: () => listRoles(files.app) });
     if (options.platform !== undefined) await checkHosts(deployment, options.platform);
     if (deployment.length > options.maxProcesses) {
       const problem = `${deployment.length} entries would be more than ${options.maxProcesses} OS processes`;

@@ -13,6 +13,7 @@ import {
   wholeNumber,
 } from "../options.js";
 import { Printer } from "../printer.js";
+import { addRankOptions } from "../rank-flags.js";
 
 export interface WorldOptions extends FileOptions {
   readonly seed: number;
@@ -30,7 +31,8 @@ interface SimOptions extends CommonOptions, WorldOptions {
 const EXAMPLES = `
 Examples:
   gras sim examples/ping
-  gras sim app.ts --deployment ring.xml --platform grid.xml --cfg network/model:CM02`;
+  gras sim app.ts --deployment ring.xml --platform grid.xml --cfg network/model:CM02
+  gras sim examples/heat --np 64`;
 
 export function addSimCommand(program: Command): void {
   const command = program
@@ -45,8 +47,7 @@ export function addSimCommand(program: Command): void {
 
 /** The application, and what decides how its simulation goes. */
 export function addWorldOptions(command: Command): Command {
-  return command
-    .argument("<app>", "the application's file or folder")
+  return addRankOptions(command.argument("<app>", "the application's file or folder"))
     .option("--deployment <file>", "which role runs where, as JSON or SimGrid XML (default: the one beside the app)")
     .option("--platform <file>", "hosts and links, as SimGrid XML (default: the folder's platform.xml, or a LAN)")
     .option("--seed <n>", "the seed of all randomness", wholeNumber, 1)
@@ -56,9 +57,10 @@ export function addWorldOptions(command: Command): Command {
     .addOption(sharedModulesOption());
 }
 
-async function simulate(path: string, options: SimOptions): Promise<void> {
+async function simulate(path: string, args: string[], options: SimOptions): Promise<void> {
   const { toSeconds } = await import("#core");
-  const { loadDeployment, loadPlatform } = await import("#model");
+  const { loadPlatform } = await import("#model");
+  const { loadEntries } = await import("../deployment.js");
   const { Simulation } = await import("#sim");
   const { findFiles, readLimits } = await import("../inputs.js");
   const { loadSimulatedApp } = await import("../simulated-app.js");
@@ -66,11 +68,11 @@ async function simulate(path: string, options: SimOptions): Promise<void> {
 
   const { sim, printer, until, flushConsole } = await readingInput(async () => {
     const until = options.until === undefined ? undefined : toSeconds(options.until, "--until");
-    const files = findFiles(path, options);
-    const entries = await loadDeployment(files.deployment);
-    const printer = new Printer(options.logFormat, entries);
+    const files = findFiles(path, { ...options, args });
+    const platform = files.platform === undefined ? undefined : await loadPlatform(files.platform);
+    let printer = new Printer(options.logFormat, []);
     const sim = new Simulation({
-      platform: files.platform === undefined ? undefined : await loadPlatform(files.platform),
+      platform,
       seed: options.seed,
       trace: options.trace,
       config: options.cfg,
@@ -82,6 +84,8 @@ async function simulate(path: string, options: SimOptions): Promise<void> {
     });
     const flushConsole = captureLines(process.stdout, (line) => printer.consoleLine(line, sim.now));
     const { app } = await loadSimulatedApp(files.app, { sharedModules: options.sharedModules, warn });
+    const entries = await loadEntries(files, { platform, roles: () => Object.keys(app) });
+    printer = new Printer(options.logFormat, entries);
     sim.deploy(app, entries);
     return { sim, printer, until, flushConsole };
   });

@@ -1,11 +1,12 @@
 import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, join, parse, resolve } from "node:path";
 import { type App, type DeploymentEntry, findRole, messageOf } from "#core";
-import { loadDeployment } from "#model";
+import { loadEntries } from "../deployment.js";
 import { BAD_INPUT, Failure } from "../failure.js";
 import { findFiles, placeOf, readLimits } from "../inputs.js";
 import { loadApp } from "../loader.js";
 import type { CommonOptions } from "../options.js";
+import type { RankOptions } from "../rank-flags.js";
 import { toQuantity } from "./disks.js";
 import { nameServices, toLabel } from "./names.js";
 import { findProject, isInside, pathFrom, type Project } from "./project.js";
@@ -13,7 +14,7 @@ import { checkPublication, type Publication, publishes } from "./publish.js";
 
 export type Target = "compose" | "k8s";
 
-export interface DeployOptions extends CommonOptions {
+export interface DeployOptions extends CommonOptions, RankOptions {
   readonly deployment?: string;
   readonly out?: string;
   readonly name?: string;
@@ -57,7 +58,7 @@ const MAX_ARGUMENT_BYTES = 128 * 1024 - 64;
 
 export async function makePlan(path: string, options: DeployOptions): Promise<Plan> {
   const files = findFiles(path, options);
-  const entries = await loadDeployment(files.deployment);
+  const entries = await loadEntries(files, { roles: async () => Object.keys(await loadApp(realpathSync(files.app))) });
   if (entries.length > options.maxProcesses) {
     const problem = `${entries.length} entries would be more than ${options.maxProcesses} containers`;
     throw new Failure(BAD_INPUT, `${files.deployment}: ${problem}. Raise --max-processes.`);
@@ -74,8 +75,9 @@ export async function makePlan(path: string, options: DeployOptions): Promise<Pl
   // A Dockerfile gives a meaning to most punctuation in a path.
   const outServes = isInside(project.root, out) && /^[\w./-]+$/.test(pathFrom(project.root, out));
   const cargo = join(outServes ? out : project.root, "deploy");
-  const source = realpathSync(files.deployment);
-  const isCopy = !isInside(project.root, source) || pathFrom(project.root, source).includes("node_modules/");
+  const source = files.ranks ? undefined : realpathSync(files.deployment);
+  const isCopy =
+    source === undefined || !isInside(project.root, source) || pathFrom(project.root, source).includes("node_modules/");
   return {
     ...{ name, project, app, out, cargo, silenceSeconds, options },
     diskSize: options.disk === undefined ? undefined : toQuantity(options.disk),

@@ -1,7 +1,7 @@
 // The program that `gras run` starts for each entry of the deployment. Its one argument is the launcher's pid.
 import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
-import { findRole, formatAddress, GrasError, messageOf, type Role } from "#core";
+import { findRole, formatAddress, GrasError, messageOf, type Role, runWithCleanups } from "#core";
 import { routeGlobalFetch, startProcess } from "#real";
 import { Pipe } from "#trace/writer";
 import { APP_FAILED, BAD_INPUT, DONE, explain, Failure, onStrayFailure } from "../failure.js";
@@ -33,7 +33,7 @@ async function loadRole({ plan, entry, place }: Assignment): Promise<Role> {
 function reporting(role: Role): Role {
   return async (node, args) => {
     try {
-      await role(node, args);
+      await runWithCleanups(role, node, args);
     } catch (error) {
       fail(APP_FAILED, explain(error), error);
       throw error;

@@ -60,3 +60,6 @@ export const TRACE_PIPE = 4;
 export function machineTime(): number {
   return Number(process.hrtime.bigint());
 }
+
+/** From the process that loads an application only to name its roles. */
+export type RolesReport = { readonly roles: readonly string[] } | { readonly failure: string };

@@ -1,3 +1,4 @@
+import type { Role } from "../api/app.js";
 import type { Node } from "../api/node.js";
 
 export type Cleanup = Parameters<Node["defer"]>[0];
@@ -26,4 +27,17 @@ export async function cleanUp(node: Node, failure?: { readonly error: unknown })
   }
   cleanups.delete(node);
   if (failure !== undefined) throw failure.error;
+}
+
+/** Runs a role and then its cleanups, for a caller that must know how both ended before any connection closes. */
+export async function runWithCleanups<Result>(role: Role<Result>, node: Node, args: string[]): Promise<Result> {
+  let result;
+  try {
+    result = await role(node, args);
+  } catch (error) {
+    if (hasCleanups(node)) await cleanUp(node, { error });
+    throw error;
+  }
+  if (hasCleanups(node)) await cleanUp(node);
+  return result;
 }

@@ -1,4 +1,4 @@
-import { type Node, type Role, type State, processName, readerOf } from "#core";
+import { type Node, type Role, type State, processName, readerOf, runWithCleanups } from "#core";
 import { type HttpDirectory, type LaunchOptions, type PortTable, portTaken, startProcess } from "#real";
 import type { SimProcess } from "#sim";
 import type { TimerOwners } from "./timer-owners.js";
@@ -90,7 +90,7 @@ export class RealProcess<Result = unknown> implements SimProcess<Result> {
   readonly #play: Role<Result> = async (node, args) => {
     this.node = node;
     try {
-      return await this.main(node, args);
+      return await runWithCleanups(this.main, node, args);
     } catch (error) {
       this.#fail(error);
       throw error;
