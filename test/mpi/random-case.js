@@ -40,7 +40,7 @@ export function randomCase(seed) {
     "smpi/reduce": pick(["default", "binomial"]),
     "smpi/allreduce": pick(["default", "rdb", "lr"]),
     "smpi/allgather": pick(["default", "ring"]),
-    "smpi/alltoall": pick(["default", "ring", isPowerOfTwo ? "pair" : "ring"]),
+    "smpi/alltoall": pick(["default", "ring", "bruck", isPowerOfTwo ? "pair" : "ring"]),
   };
   const bytes = () => (random() < 0.7 ? pick(SIZES) : 1 + below(200_000));
   const filled = () => bytes() || 1;

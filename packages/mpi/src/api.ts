@@ -9,7 +9,7 @@ export const ALGORITHMS = {
   gather: ["default"],
   allgather: ["default", "ring"],
   scatter: ["default"],
-  alltoall: ["default", "ring", "pair"],
+  alltoall: ["default", "ring", "pair", "bruck"],
 } as const;
 
 /** How each collective is done, by SMPI's names. Every rank must choose alike. */

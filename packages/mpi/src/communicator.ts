@@ -170,16 +170,10 @@ export class Communicator implements World {
   ): Promise<Result> {
     const chosen = name === "split" || name === "bcast" ? "default" : (this.#algorithms[name] ?? "default");
     const signature = `${name}(${detail})${chosen === "default" ? "" : ` by ${chosen}`}`;
-    return this.#progress.node.span(name, async () => {
-      let call: Collective | undefined;
-      try {
-        return await this.#context.collectives.run(signature, (number) =>
-          algorithm((call = new Collective(this.#progress, this.#context, this.#group, number, signature))),
-        );
-      } finally {
-        call?.end();
-      }
-    });
+    const [progress, context, group] = [this.#progress, this.#context, this.#group];
+    const perform = (number: number): Promise<Result> =>
+      algorithm(new Collective(progress, context, group, number, signature));
+    return progress.node.span(name, () => context.collectives.run(signature, perform));
   }
 
   #rootOf(call: string, options: RootOptions | undefined): number {

@@ -96,7 +96,8 @@ export class PointToPoint {
     const [from, source] = [links.rank, group.rank];
     const envelope: Envelope = { from, source, first: false, context: context.name, tag, signature: "", shape, bytes };
     const label = (): string => `rank ${from}'s ${call} to rank ${to} with tag ${tag}`;
-    return () => (call === "ssend" ? links.sendSynchronously(to, envelope, label) : links.send(to, envelope, label));
+    const message = { envelope, sizeBytes: bytes.length, label };
+    return () => (call === "ssend" ? links.sendSynchronously(to, message) : links.send(to, message));
   }
 
   #post(call: "recv" | "probe", rank: number | "any", options: RecvOptions | undefined): Receive {

@@ -126,6 +126,20 @@ describe("containers", function () {
     expect(await shell(project, "cat /run/gras/secret; find /app -name '.env*'")).to.equal(SECRET);
   });
 
+  it("heat gives in four containers, two of them on one host, the numbers of 64 simulated ranks", async () => {
+    cpSync(join(ROOT, "examples/heat"), join(project, "heat"), { recursive: true });
+    const hostfile = join(folderWith({ hosts: "left slots=2\nmiddle\nright" }), "hosts");
+    const gras = (...args) => run(project, "npx", "--no", "gras", ...args, "--log-format", "json");
+    await gras("deploy", "compose", "heat", "--hostfile", hostfile, "--name", "heat", "--out", "ranks");
+    const { printed, codes, logs } = await up(join(project, "ranks"));
+    await run(join(project, "ranks"), "docker-compose", "down");
+    expect(Object.values(codes), printed).to.deep.equal(Array(5).fill(0));
+    const messagesOf = (log) => recordsOf(log).flatMap(({ host, msg }) => (host ? [msg] : []));
+    const simulated = messagesOf(await gras("sim", "heat", "--np", "64"));
+    expect(simulated).to.have.length(2);
+    expect(messagesOf(Object.values(logs).join(""))).to.deep.equal(simulated);
+  });
+
   it("a container that is stopped while it serves exits 143", async () => {
     const { services } = parse(readFileSync(join(project, "docker-compose.yml"), "utf8"));
     const endless = services["host-0777"].command.filter((arg) => !/^--(kill-time|resolve)=/.test(arg));

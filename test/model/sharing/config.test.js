@@ -48,6 +48,21 @@ describe("resolveConfig", () => {
     expect(resolveConfig(harmless)).to.deep.equal(LV08);
   });
 
+  it("reads SMPI's factors under its model alone, and refuses there what else would change its times", () => {
+    const smpi = { "network/model": "SMPI", "smpi/lat-factor": "10:3; 0:2;", "network/latency-factor": 7 };
+    const { latencyFactor, weightS, bySize } = resolveConfig(smpi);
+    expect([latencyFactor, weightS, bySize.bandwidth.length]).to.deep.equal([1, 8775, 9]);
+    expect(bySize.latency.map(Object.values)).to.deep.equal([
+      [0, 2],
+      [10, 3],
+    ]);
+    for (const value of ["", "2", "1:2:3", "a:1", "0:-1", "0:0", "0:1;x"]) {
+      expect(() => resolveConfig(smpi, { "smpi/bw-factor": value }), value).to.throw("smpi/bw-factor must be sizes");
+    }
+    expect(() => resolveConfig(smpi, { "smpi/async-small-thresh": 1 })).to.throw("is not modelled");
+    expect(resolveConfig({ "smpi/async-small-thresh": 1, "smpi/lat-factor": "0:2" })).to.deep.equal(LV08);
+  });
+
   for (const [code, name, value] of [
     ["UNSUPPORTED", "network/model", "IB"],
     ["UNSUPPORTED", "network/model", "ns-3"],

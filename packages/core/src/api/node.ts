@@ -54,7 +54,7 @@ export interface Peer {
 
 /** How a connection ended. */
 export interface Closure {
-  /** True if either end closed it, as a role does that returns or throws. False if it broke, or the peer was killed. */
+  /** True if either end closed it, as a role does that returns. False if it broke, or the peer threw or was killed. */
   readonly orderly: boolean;
   readonly reason: string;
 }
@@ -79,7 +79,7 @@ export type Received<Type extends AnyMessageType> = Type extends unknown
 /** A message that `probe` has found. Its sender, if it waits, goes on waiting until one of these is called. */
 export interface Offer {
   /** Resolves once the message has arrived whole. Offers that are accepted together travel side by side. */
-  accept(): Promise<void>;
+  accept(options?: Pick<WaitOptions, "label">): Promise<void>;
   /** Makes the sender's `deliver` fail with `REMOTE_ERROR`. */
   refuse(reason: string): void;
 }
@@ -193,6 +193,8 @@ export interface Node extends HttpNode {
   /** A point at which `check` may delay this process, or begin a fault such as a crash. Elsewhere it resolves at once. */
   failpoint(name: string): Promise<void>;
 
+  /** Resolves at once. But `explore` holds it back for 30 s, so that what follows, such as failure detection, is in no race. */
+  background(): Promise<void>;
   /** Runs `work`, and resolves to its result. A trace shows that time as one state with this name. */
   span<Result>(name: string, work: () => Result | Promise<Result>): Promise<Result>;
 

@@ -351,13 +351,13 @@ export class Channel implements Endpoint, PeerTarget {
   }
 
   /** Closes once the outbox is empty. */
-  close(): void {
+  close(failed = false): void {
     if (this.usable) {
       this.reason = CLOSED_HERE;
       this.owner.retired(this);
       this.unblockPeer();
     }
-    this.closeIfFlushed();
+    this.closeIfFlushed(failed);
   }
 
   abort(reason: CloseReason = CLOSED_HERE): void {
@@ -377,7 +377,7 @@ export class Channel implements Endpoint, PeerTarget {
     this.reason = reason;
   }
 
-  private closeIfFlushed(): void {
+  private closeIfFlushed(failed = false): void {
     if (
       this.usable ||
       this.outbox.queued !== undefined ||
@@ -385,7 +385,7 @@ export class Channel implements Endpoint, PeerTarget {
     )
       return;
     this.dialing?.cancel();
-    this.connection?.close();
+    this.connection?.close(failed);
     this.end(CLOSED_HERE);
   }
 

@@ -85,11 +85,11 @@ export class Channels implements ChannelOwner {
     });
   }
 
-  /** Closes everything after what has been written, and drops what has not. */
+  /** The role has thrown. Closes everything after what has been written, and drops what has not. */
   closeNow(): void {
     for (const channel of this.all.toArray()) {
       channel.dropOutgoing();
-      channel.close();
+      channel.close(true);
     }
   }
 

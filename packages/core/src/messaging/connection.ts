@@ -64,8 +64,8 @@ export interface Connection {
   explain?(type: TypeTag, id: number): string | undefined;
   /** Present if a frame may cost other than its real size. */
   chargedBytes?(frame: Frame): number;
-  /** Closes after what was written. The endpoint hears nothing more. */
-  close(): void;
+  /** Closes after what was written. The endpoint hears nothing more. After a failure, the close is not `orderly`. */
+  close(failed?: boolean): void;
   /** Closes at once. The endpoint hears nothing more. */
   abort(): void;
 }
@@ -79,6 +79,6 @@ export interface Endpoint {
 
 /** A `CONNECTION_LOST`, or why a dial was refused. */
 export interface CloseReason extends Pick<GrasError, "code" | "message"> {
-  /** Whether an end has closed it on purpose. */
+  /** Whether an end has closed it on purpose, and not because its role threw. */
   readonly orderly?: boolean;
 }

@@ -1,4 +1,4 @@
-import type { AnyMessageType, Offer, Peer, Received } from "../api/node.js";
+import type { AnyMessageType, Offer, Peer, Received, WaitOptions } from "../api/node.js";
 import { invalid } from "../base/arguments.js";
 import { GrasError } from "../errors.js";
 import { type Operation, Wait } from "../waiting/wait.js";
@@ -66,10 +66,10 @@ class OpenOffer implements Offer {
     this.#senderWaits = message.kind === FrameKind.Deliver && message.stage !== Stage.Declined;
   }
 
-  accept(): Promise<void> {
+  accept(options?: Pick<WaitOptions, "label">): Promise<void> {
     const message = this.#answer();
     if (message === undefined) return Promise.reject(answeredAlready("accept"));
-    return new Wait(this.#waits, new Accept(message, this.#source, this.#senderWaits)).start(undefined);
+    return new Wait(this.#waits, new Accept(message, this.#source, this.#senderWaits)).start({ label: options?.label });
   }
 
   refuse(reason: string): void {

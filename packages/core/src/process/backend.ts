@@ -21,6 +21,8 @@ export interface Backend extends TimeSource, Transport, Cpu, DiskDevice, EventLo
   callbackThrew?(type: string, thrown: unknown): boolean;
   /** Present if a search may be running. Returns the seconds for which the process must stay at the failpoint. */
   failpoint?(name: string): number;
+  /** True if a model checker is trying every order of its events. */
+  readonly isExplored?: boolean;
 }
 
 /**

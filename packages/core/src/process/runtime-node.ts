@@ -12,7 +12,7 @@ import type { AnyCallback } from "../dispatch/callbacks.js";
 import type { Dispatcher } from "../dispatch/dispatcher.js";
 import { handle, serve } from "../dispatch/serve.js";
 import type { Channels } from "../messaging/channels.js";
-import { Connect } from "../messaging/connect.js";
+import { Connect, DEFAULT_TIMEOUT_SECONDS } from "../messaging/connect.js";
 import { FrameKind } from "../messaging/frame.js";
 import type { Inbox } from "../messaging/inbox.js";
 import { Listen } from "../messaging/listen.js";
@@ -213,6 +213,12 @@ export class RuntimeNode implements api.Node {
     checkLabel(name, "failpoint");
     const seconds = this.#parts.backend.failpoint?.(name) ?? 0;
     if (seconds > 0) await this.#wait(new Failpoint(this.#parts.waits.clock, seconds, name)).start(undefined);
+  }
+
+  background(): Promise<void> {
+    const { backend, waits } = this.#parts;
+    if (backend.isExplored !== true) return Promise.resolve();
+    return this.#wait(new Sleep(waits.clock, DEFAULT_TIMEOUT_SECONDS, true)).start({ label: "background()" });
   }
 
   async span<Result>(name: string, work: () => Result | Promise<Result>): Promise<Result> {

@@ -4,13 +4,16 @@ import { type Clock, Deadline, type Expirable } from "./clock.js";
 import type { Operation, Wait } from "./wait.js";
 
 export class Sleep implements Operation<void>, Expirable {
-  private readonly deadline: Deadline = new Deadline(this);
+  private readonly deadline: Deadline;
   private wait: Wait<void> | undefined = undefined;
 
   constructor(
     private readonly clock: Clock,
     private readonly duration: Duration,
-  ) {}
+    safetyNet = false,
+  ) {
+    this.deadline = new Deadline(this, safetyNet);
+  }
 
   begin(wait: Wait<void>): void {
     this.wait = wait;

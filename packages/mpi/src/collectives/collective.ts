@@ -4,14 +4,10 @@ import type { Context, Progress } from "../matching/progress.js";
 import { Receive } from "../matching/receive.js";
 import { lossError } from "../transport/link.js";
 
-/** Ranks that wait for each other in different collectives send nothing, so after this long they say where they are. */
-const REMINDER_MS = 2000;
-
 /** One rank's part in one collective: all that an algorithm needs. Its ranks are those of the communicator. */
 export class Collective {
   readonly rank: number;
   readonly size: number;
-  #reminder: NodeJS.Timeout | undefined = undefined;
 
   constructor(
     private readonly progress: Progress,
@@ -37,13 +33,14 @@ export class Collective {
   }
 
   /** Returns nothing to wait for if the message is small. */
-  send(rank: number, { shape, bytes }: Packed): Promise<void> | undefined {
+  send(rank: number, { shape, bytes }: Packed, sizeBytes = bytes.length): Promise<void> | undefined {
     const { progress, signature, context } = this;
     const { links } = progress;
     const to = this.group.inWorld(rank);
     const [from, source, tag] = [links.rank, this.rank, this.number];
     const envelope = { from, source, first: false, context: context.name, tag, signature, shape, bytes };
-    const sent = links.send(to, envelope, () => `rank ${from}'s ${signature}, sending to rank ${to}`);
+    const label = (): string => `rank ${from}'s ${signature}, sending to rank ${to}`;
+    const sent = links.send(to, { envelope, sizeBytes, label });
     if (sent === undefined) return undefined;
     // The receiver may be sending too, in another collective.
     progress.want(1);
@@ -58,16 +55,16 @@ export class Collective {
     if (link.loss !== undefined || collectives.hasFailed(this.number)) {
       collectives.matcher.fail(receive, link.loss && lossError(receive.describe(), link.loss));
     } else {
-      link.open();
-      this.#reminder ??= setTimeout(this.#remind, REMINDER_MS);
+      link.watch();
+      this.progress.remindLater(receive);
     }
     return receive.promise;
   }
 
-  async sendrecv(to: number, packed: Packed, from: number): Promise<Packed> {
+  sendrecv(to: number, packed: Packed, from: number, sizeBytes?: number): Promise<Packed> {
     const received = this.recv(from);
-    const sent = this.send(to, packed);
-    return sent === undefined ? received : (await Promise.all([received, sent]))[0];
+    const sent = this.send(to, packed, sizeBytes);
+    return sent === undefined ? received : Promise.all([received, sent]).then(([block]) => block);
   }
 
   /** Starts every send and every receive, and resolves to what came, in the order of `sources`. */
@@ -81,16 +78,7 @@ export class Collective {
     return (await Promise.all([received, ...sent]))[0];
   }
 
-  end(): void {
-    clearTimeout(this.#reminder);
-  }
-
   describeReceive({ from }: Receive): string {
     return `rank ${this.progress.links.rank}'s ${this.signature}, receiving from rank ${from}`;
   }
-
-  readonly #remind = (): void => {
-    this.#reminder = undefined;
-    this.context.collectives.remind(this.number, this.signature);
-  };
 }

@@ -1,6 +1,8 @@
-import type { Packed } from "#core/public";
+import { pack, type Packed, t, unpack } from "#core/public";
 import type { Algorithms } from "../api.js";
 import type { Collective } from "./collective.js";
+
+const Bundle = t.array(t.bytes);
 
 /** `alltoall` and `allgather`: sends each rank its block, and resolves to each rank's block for this one. */
 export async function exchange(
@@ -13,10 +15,27 @@ export async function exchange(
     const others = call.others();
     return (await call.atOnce(others, blockFor, others)).toSpliced(rank, 0, blockFor(rank));
   }
+  if (algorithm === "bruck") return byBruck(call, blockFor);
   const blocks = new Array<Packed>(size).fill(blockFor(rank));
   for (let step = 1; step < size; step++) {
     const [to, from] = algorithm === "pair" ? [rank ^ step, rank ^ step] : [call.shifted(step), call.shifted(-step)];
     blocks[from] = await call.sendrecv(to, blockFor(to), from);
   }
   return blocks;
+}
+
+/** A block that must go `n` ranks on travels once for each bit of `n`, with all the others that have that bit. */
+async function byBruck(call: Collective, blockFor: (rank: number) => Packed): Promise<Packed[]> {
+  const { rank, size } = call;
+  const distances = Array.from({ length: size }, (_, distance) => distance);
+  const blocks = distances.map((distance) => blockFor(call.shifted(distance)).bytes);
+  for (let bit = 1; bit < size; bit *= 2) {
+    const moving = distances.filter((distance) => distance & bit);
+    const sent = moving.map((distance) => blocks[distance] as Uint8Array);
+    const sizeBytes = sent.reduce((sum, { length }) => sum + length, 0);
+    const received = await call.sendrecv(call.shifted(bit), pack(Bundle, sent), call.shifted(-bit), sizeBytes);
+    unpack(Bundle, received).forEach((block, index) => (blocks[moving[index] as number] = block));
+  }
+  const { shape } = blockFor(rank);
+  return distances.map((source) => ({ shape, bytes: blocks[(rank - source + size) % size] as Uint8Array }));
 }

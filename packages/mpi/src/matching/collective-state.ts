@@ -17,8 +17,9 @@ export class CollectiveState {
   /** Unknown while this rank has yet to learn of the communicator. */
   group: Group | undefined = undefined;
   readonly #agreement = new Agreement();
-  /** What fails each of those under way. */
-  readonly #open = new Map<number, (error: unknown) => void>();
+  /** Those under way. */
+  readonly #open = new Map<number, { readonly signature: string; reject(error: unknown): void }>();
+  #remindedUpTo = -Infinity;
   #failure: { readonly from: number; readonly error: unknown; heard: boolean } | undefined = undefined;
   #closed = false;
 
@@ -40,7 +41,7 @@ export class CollectiveState {
   run<Result>(signature: string, algorithm: (number: number) => Promise<Result>): Promise<Result> {
     const number = this.#agreement.next();
     return new Promise((resolve, reject) => {
-      this.#open.set(number, reject);
+      this.#open.set(number, { signature, reject });
       this.#claim(number, this.links.rank, signature);
       if (this.hasFailed(number)) return this.#failOpen();
       algorithm(number).then(
@@ -71,11 +72,19 @@ export class CollectiveState {
     this.#fail(collective, new GrasError(kind === "mismatch" ? "COLLECTIVE_MISMATCH" : "CONNECTION_LOST", text));
   }
 
-  /** Tells the ranks that it is waiting for which collective it is in. They may be waiting in another. */
-  remind(collective: number, signature: string): void {
-    for (const { from, tag } of this.matcher.posted) {
-      if (tag === collective) this.links.to(from).notify(this.#notice("waiting", collective, signature));
+  /**
+   * Tells each rank that it has been waiting for since `postedBy` which collective it is in, as that rank may be waiting
+   * in another. Returns when the oldest of its other receives was posted.
+   */
+  remind(postedBy: number): number {
+    const reminded = this.#remindedUpTo;
+    this.#remindedUpTo = postedBy;
+    for (const { from, tag, since } of this.matcher.posted) {
+      if (since > postedBy) return since;
+      if (since > reminded)
+        this.links.to(from).notify(this.#notice("waiting", tag, this.#open.get(tag)?.signature ?? ""));
     }
+    return Infinity;
   }
 
   lost({ rank }: Link, loss: Loss): void {
@@ -117,11 +126,11 @@ export class CollectiveState {
   }
 
   #failOpen(): void {
-    for (const [number, reject] of this.#open) {
+    for (const [number, call] of this.#open) {
       if (this.#failure === undefined || number < this.#failure.from) continue;
       this.#failure.heard = true;
       this.#open.delete(number);
-      reject(this.#failure.error);
+      call.reject(this.#failure.error);
     }
   }
 

@@ -29,13 +29,13 @@ export class Mailbox {
   post(receive: Posted): boolean {
     if (!this.matcher.post(receive)) return false;
     if (receive.from === ANY) {
-      if (!this.#watchesAll) for (const rank of this.group?.others(MAX_WATCHED) ?? []) this.links.to(rank).open();
+      if (!this.#watchesAll) for (const rank of this.group?.others(MAX_WATCHED) ?? []) this.links.to(rank).watch();
       this.#watchesAll = true;
       this.#reviewAny();
     } else {
       const link = this.links.to(receive.from);
       if (link.loss !== undefined) this.lost(link, link.loss, false);
-      else link.open();
+      else link.watch();
     }
     return this.matcher.posted.has(receive);
   }

@@ -11,6 +11,8 @@ export interface Posted {
   readonly takes: boolean;
   /** Its place in the order of posting. */
   order: number;
+  /** When it began to wait, if it is part of a collective. */
+  since: number;
   describe(): string;
   matched(message: Incoming): void;
   failed(error: unknown): void;

@@ -6,12 +6,18 @@ import type { Member } from "../transport/roster.js";
 import { CollectiveState } from "./collective-state.js";
 import type { Group } from "./group.js";
 import { Mailbox } from "./mailbox.js";
-import type { Matcher } from "./matcher.js";
+import type { Matcher, Posted } from "./matcher.js";
 import { describeWaits } from "./report.js";
 
 const TYPES = [Data, Notice];
 /** A communicator lasts as long as its process. */
 const MAX_COMMUNICATORS = 65_536;
+
+/**
+ * Ranks that wait for each other in different collectives send nothing, so after this long they say where they are.
+ * It is longer than the default `silence`, and so `explore` does not race it with every message.
+ */
+const REMINDER_SECONDS = 30;
 
 type Found = Received<typeof Data | typeof Notice> & Offer;
 
@@ -30,6 +36,7 @@ export class Progress {
   #wanted = 0;
   #probe: Comm<Found> | undefined = undefined;
   readonly #options = { label: () => this.#describe() };
+  #reminder: NodeJS.Timeout | undefined = undefined;
   #finished = false;
 
   constructor(
@@ -62,6 +69,12 @@ export class Progress {
     }
   }
 
+  /** A collective has begun to wait for a message. */
+  remindLater(receive: Posted): void {
+    receive.since = this.node.now();
+    if (this.#reminder === undefined && !this.#finished) this.#setReminder(REMINDER_SECONDS);
+  }
+
   lost(link: Link, loss: Loss): void {
     for (const { mailbox, collectives } of this.#contexts.values()) {
       mailbox.lost(link, loss);
@@ -71,17 +84,30 @@ export class Progress {
 
   /** MPI's `Finalize`, which waits for nothing but this rank's own sends. */
   async finish(failed: boolean): Promise<void> {
-    const { links } = this;
-    if (failed) return links.notifyOpen({ from: links.rank, kind: "failed", context: "", collective: 0, text: "" });
     this.#finished = true;
+    clearTimeout(this.#reminder);
+    if (failed) return;
     for (const context of this.#contexts.values()) close(context);
     this.want(1);
-    await links.flushed();
+    await this.links.flushed();
     while (this.#probe?.done === true) await this.#probe.catch(() => undefined);
     this.want(-1);
     for (const { collectives } of this.#contexts.values()) {
       if (collectives.unheardMismatch) throw collectives.unheardMismatch;
     }
+  }
+
+  #setReminder(seconds: number): void {
+    this.#reminder = setTimeout(
+      () => {
+        const postedBy = this.node.now() - REMINDER_SECONDS;
+        let oldest = Infinity;
+        for (const { collectives } of this.#contexts.values()) oldest = Math.min(oldest, collectives.remind(postedBy));
+        this.#reminder = undefined;
+        if (oldest < Infinity) this.#setReminder(oldest - postedBy);
+      },
+      Math.ceil(1000 * seconds),
+    );
   }
 
   #look(): void {
@@ -117,8 +143,7 @@ export class Progress {
     const notice: Notice = found.payload;
     link.heard(found.from, false);
     found.accept().catch(() => undefined);
-    if (notice.kind === "failed") link.lose("has failed", true);
-    else this.#context(notice.context).collectives.noticed(notice);
+    this.#context(notice.context).collectives.noticed(notice);
   }
 
   /** A message may come before this rank has left the `split` that makes its communicator. */

@@ -5,6 +5,7 @@ import type { Posted } from "./matcher.js";
 /** One receive or probe. A receive's message travels from the moment that it is matched. */
 export class Receive implements Posted {
   order = 0;
+  since = 0;
   readonly promise: Promise<Envelope>;
   /** Hears that it no longer waits for a match. */
   onMatchOver: (() => void) | undefined = undefined;
@@ -31,7 +32,7 @@ export class Receive implements Posted {
     const { payload } = message;
     this.onMatchOver?.();
     if (!this.takes) return this.#resolve(payload);
-    message.accept().then(
+    message.accept({ label: () => this.describe() }).then(
       () => this.#resolve(payload),
       (cause: unknown) => {
         const text = `${this.describe()} failed: rank ${payload.from} was lost while its message was on the way`;

@@ -1,5 +1,6 @@
 import { type Closure, type ErrorCode, GrasError, type Node, type Peer } from "#core/public";
-import { Data, type Envelope, HEADER_BYTES, Notice } from "./protocol.js";
+import type { Detector } from "./detector.js";
+import { Data, HEADER_BYTES, Notice, type Outgoing } from "./protocol.js";
 import { addressOf, type Member } from "./roster.js";
 
 /** How long `connect` waits. */
@@ -39,58 +40,55 @@ export class Link {
     private readonly node: Node,
     readonly rank: number,
     private readonly member: Member,
+    private readonly detector: Detector,
     private readonly owner: { lost(link: Link, loss: Loss): void },
   ) {}
 
-  get isOpen(): boolean {
+  get #isOpen(): boolean {
     return this.#peer !== undefined && this.loss === undefined;
   }
 
-  /** Connects, if it has not, and so learns when the rank ends. */
-  open(): void {
-    if (this.#peer !== undefined || this.#waiting !== undefined || this.loss !== undefined) return;
-    this.#waiting = [];
-    this.#dial();
+  /** Connects, if it has not, so as to learn when the rank ends. */
+  watch(): void {
+    if (this.#peer === undefined) this.detector.run(() => this.#open());
   }
 
   /** Resolves once the rank has received it. The caller may change the bytes as soon as this returns. */
-  send(envelope: Envelope, label: () => string): Promise<void> {
+  send(message: Outgoing): Promise<void> {
+    const { envelope } = message;
     envelope.first = !this.#hasSent;
     this.#hasSent = true;
-    if (this.isOpen) return this.#deliver(this.#peer, envelope, label);
-    envelope.bytes = new Uint8Array(envelope.bytes);
-    return new Promise((resolve) => this.#whenOpen((peer) => resolve(this.#deliver(peer, envelope, label))));
+    if (this.#isOpen) return this.#deliver(this.#peer, message);
+    envelope.bytes = Buffer.from(envelope.bytes);
+    return new Promise((resolve) => this.#whenOpen((peer) => resolve(this.#deliver(peer, message))));
   }
 
   /** It takes no bandwidth in simulation, and nobody hears whether it arrives. */
   notify(notice: Notice): void {
     const label = `a notice to rank ${this.rank}`;
-    const tell: Sender = (peer) => void (peer && this.node.deliver(peer, Notice, notice, { simulatedBytes: 0, label }));
-    this.#whenOpen(tell);
-    // Either connection may be the first that the rank sees closing.
-    if (notice.kind === "failed") tell(this.#otherPeer);
+    this.#whenOpen((peer) => void (peer && this.node.deliver(peer, Notice, notice, { simulatedBytes: 0, label })));
   }
 
   /** A message of the rank's has come by this connection. */
   heard(peer: Peer, first: boolean): void {
-    if (first && this.#hasHeard) this.lose("has restarted, and a rank cannot join again", true);
+    if (first && this.#hasHeard) this.#lose("has restarted, and a rank cannot join again", true);
     this.#hasHeard ||= first;
     if (peer === this.#peer || peer === this.#otherPeer || this.loss !== undefined) return;
     if (this.#peer === undefined) return this.#use(peer);
     this.#otherPeer = peer;
-    this.#watch(peer);
+    this.#listenTo(peer);
   }
 
-  lose(what: string, died: boolean, code: ErrorCode = "CONNECTION_LOST"): void {
-    if (this.loss !== undefined && (this.loss.died || !died)) return;
+  #lose(what: string, died: boolean, code: ErrorCode = "CONNECTION_LOST"): void {
+    if (this.loss !== undefined) return;
     this.loss = { code, text: `rank ${this.rank} on ${this.member.host} ${what}`, died };
     this.#release(undefined);
     this.owner.lost(this, this.loss);
   }
 
-  #deliver(peer: Peer | undefined, envelope: Envelope, label: () => string): Promise<void> {
+  #deliver(peer: Peer | undefined, { envelope, sizeBytes, label }: Outgoing): Promise<void> {
     if (peer === undefined) return Promise.reject(lossError(label(), this.loss as Loss));
-    const simulatedBytes = envelope.bytes.length + HEADER_BYTES;
+    const simulatedBytes = sizeBytes + HEADER_BYTES;
     return this.node.deliver(peer, Data, envelope, { simulatedBytes, label }).catch((error: unknown) => {
       const { code, message, remote } = error as GrasError;
       if (remote !== undefined)
@@ -100,9 +98,15 @@ export class Link {
   }
 
   #whenOpen(sender: Sender): void {
-    this.open();
+    this.#open();
     if (this.#waiting !== undefined) this.#waiting.push(sender);
-    else sender(this.isOpen ? this.#peer : undefined);
+    else sender(this.#isOpen ? this.#peer : undefined);
+  }
+
+  #open(): void {
+    if (this.#peer !== undefined || this.#waiting !== undefined || this.loss !== undefined) return;
+    this.#waiting = [];
+    this.#dial();
   }
 
   #dial(): void {
@@ -115,16 +119,16 @@ export class Link {
       (error: unknown) => {
         if (this.#waiting === undefined) return;
         const { code, message } = error as GrasError;
-        if (code !== "TIMEOUT") this.lose(`cannot be reached: ${message}`, true, code);
+        if (code !== "TIMEOUT") this.#lose(`cannot be reached: ${message}`, true, code);
         else if (mayStartLater) this.#dial();
-        else this.lose(`has ended, or has not joined within ${JOIN_SECONDS} s (${message})`, false);
+        else this.#lose(`has ended, or has not joined within ${JOIN_SECONDS} s (${message})`, false);
       },
     );
   }
 
   #use(peer: Peer): void {
     this.#peer = peer;
-    this.#watch(peer);
+    this.#listenTo(peer);
     this.#release(peer);
   }
 
@@ -134,9 +138,11 @@ export class Link {
     for (const sender of waiting) sender(peer);
   }
 
-  #watch(peer: Peer): void {
-    void peer.whenClosed().then(({ orderly, reason }: Closure) => {
-      this.lose(orderly ? "has ended" : `is lost: ${reason}`, !orderly);
-    });
+  #listenTo(peer: Peer): void {
+    this.detector.run(() => void peer.whenClosed().then(this.#closed.bind(this)));
+  }
+
+  #closed({ orderly, reason }: Closure): void {
+    this.#lose(orderly ? "has ended" : `has died (${reason})`, !orderly);
   }
 }

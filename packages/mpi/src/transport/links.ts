@@ -1,6 +1,7 @@
 import type { Node } from "#core/public";
+import { Detector } from "./detector.js";
 import { Link, type Loss } from "./link.js";
-import type { Envelope, Notice } from "./protocol.js";
+import type { Outgoing } from "./protocol.js";
 import type { Member } from "./roster.js";
 
 /** A send of fewer bytes resolves at once, as with SMPI's `smpi/send-is-detached-thresh`. */
@@ -14,6 +15,7 @@ const MAX_WARNINGS = 10;
 /** One rank's links to the others, each made on first use, and the sends that have yet to be received. */
 export class Links {
   readonly #links = new Map<number, Link>();
+  readonly #detector: Detector;
   #unreceived = 0;
   #onFlushed: (() => void) | undefined = undefined;
   #warnings = 0;
@@ -23,12 +25,17 @@ export class Links {
     readonly rank: number,
     private readonly members: readonly Member[],
     private readonly owner: { lost(link: Link, loss: Loss): void },
-  ) {}
+  ) {
+    this.#detector = new Detector(node);
+  }
 
   to(rank: number): Link {
     let link = this.#links.get(rank);
     if (link === undefined) {
-      this.#links.set(rank, (link = new Link(this.node, rank, this.members[rank] as Member, this.owner)));
+      this.#links.set(
+        rank,
+        (link = new Link(this.node, rank, this.members[rank] as Member, this.#detector, this.owner)),
+      );
     }
     return link;
   }
@@ -38,22 +45,22 @@ export class Links {
   }
 
   /** Resolves once it has been received. */
-  sendSynchronously(rank: number, envelope: Envelope, label: () => string): Promise<void> {
+  sendSynchronously(rank: number, message: Outgoing): Promise<void> {
     const link = this.to(rank);
     const ended = (): void => this.#count(link, -1);
-    const sent = link.send(envelope, label);
+    const sent = link.send(message);
     this.#count(link, 1);
     sent.then(ended, ended);
     return sent;
   }
 
   /** Returns nothing to wait for if the message is small. */
-  send(rank: number, envelope: Envelope, label: () => string): Promise<void> | undefined {
+  send(rank: number, message: Outgoing): Promise<void> | undefined {
     const link = this.to(rank);
-    if (envelope.bytes.length >= DETACHED_BYTES || link.bufferedBytes >= MAX_BUFFERED_BYTES || link.loss) {
-      return this.sendSynchronously(rank, envelope, label);
+    if (message.sizeBytes >= DETACHED_BYTES || link.bufferedBytes >= MAX_BUFFERED_BYTES || link.loss) {
+      return this.sendSynchronously(rank, message);
     }
-    const cost = envelope.bytes.length + OVERHEAD_BYTES;
+    const cost = message.sizeBytes + OVERHEAD_BYTES;
     const ended = (error?: unknown): void => {
       link.bufferedBytes -= cost;
       if (error instanceof Error) this.#warn(error.message);
@@ -61,13 +68,8 @@ export class Links {
     };
     link.bufferedBytes += cost;
     this.#count(link, 1);
-    link.send(envelope, label).then(ended, ended);
+    link.send(message).then(ended, ended);
     return undefined;
-  }
-
-  /** Tells the ranks that it is connected to. */
-  notifyOpen(notice: Notice): void {
-    for (const link of this.#links.values()) if (link.isOpen) link.notify(notice);
   }
 
   /** Resolves once every send has been received, or has failed. */

@@ -22,9 +22,8 @@ const notice = t.struct({
   /**
    * - `waiting`: it has long been waiting for this rank, in the collective whose signature is `text`.
    * - `revoked`: the collective has failed, and `text` says why. A `mismatch` is one such.
-   * - `failed`: its role has thrown.
    */
-  kind: t.enum(["waiting", "revoked", "mismatch", "failed"]),
+  kind: t.enum(["waiting", "revoked", "mismatch"]),
   context: t.string,
   collective: t.uint32,
   text: t.string,
@@ -35,6 +34,15 @@ export const Notice = message("mpi.notice", notice);
 
 export type Envelope = Infer<typeof envelope>;
 export type Notice = Infer<typeof notice>;
+
+/** A message to send. */
+export interface Outgoing {
+  readonly envelope: Envelope;
+  /** Of the values in it, which is what counts in SMPI. */
+  readonly sizeBytes: number;
+  /** Names the call that sends it. */
+  readonly label: () => string;
+}
 
 /** A message that has been announced, and has yet to be received. */
 export interface Incoming extends Offer {

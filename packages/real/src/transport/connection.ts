@@ -76,13 +76,13 @@ export class SocketConnection implements Connection, Resource {
     if (this.#state === "open") this.#writer.write(frame);
   }
 
-  close(): void {
+  close(failed = false): void {
     if (this.#state !== "open") return;
     this.#state = "closing";
     this.#endpoint = undefined;
     this.#writer.flush();
     // The socket stays until the peer answers. Leaving sooner could reset it, and discard what the peer has not read.
-    this.#ws.close(CloseCode.Normal);
+    this.#ws.close(failed ? CloseCode.InternalError : CloseCode.Normal);
     this.#heartbeat.expectClose(this.#limits.queueBytes + this.#limits.maxMessageBytes);
   }
 

@@ -23,7 +23,13 @@ export const LOST_UPGRADE =
 /** Node fires a longer timeout at once. */
 export const MAX_TIMEOUT_MS = 2 ** 31 - 1;
 
-export const CloseCode = { Normal: 1000, ProtocolError: 1002, Refused: 1008, Abnormal: 1006 } as const;
+export const CloseCode = {
+  Normal: 1000,
+  ProtocolError: 1002,
+  Refused: 1008,
+  Abnormal: 1006,
+  InternalError: 1011,
+} as const;
 
 /** Whether the body of such a frame is read once at most. A one-way message may be looked at, and then passed on. */
 export function isReadOnce(kind: number): boolean {

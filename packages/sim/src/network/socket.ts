@@ -44,6 +44,8 @@ export class Socket implements Connection, Terminal {
   private endpoint: Endpoint | undefined = undefined;
   private cell: Cell<Socket> | undefined = undefined;
   private wasCongested = false;
+  /** Whether it was closed because its role threw. */
+  private failed = false;
   /** The calls that its runtime has given up, of which the other end has not been told. */
   private withheld: Set<number> | undefined = undefined;
   /** Set while it hears nothing from the other end. */
@@ -143,7 +145,8 @@ export class Socket implements Connection, Terminal {
     return atPeer && `${process.label} ${atPeer}`;
   }
 
-  close(): void {
+  close(failed = false): void {
+    this.failed = failed;
     this.detach();
     this.outgoing.end();
     // A living process may still ask for the body of a `deliver` that was announced before it closed.
@@ -176,7 +179,11 @@ export class Socket implements Connection, Terminal {
     const endpoint = this.endpoint;
     this.detach();
     if (endpoint !== undefined)
-      this.sink.closed(endpoint, { code: "CONNECTION_LOST", message, orderly: message === PEER_CLOSED });
+      this.sink.closed(endpoint, {
+        code: "CONNECTION_LOST",
+        message,
+        orderly: message === PEER_CLOSED && !this.other.failed,
+      });
   }
 
   // What faults do.

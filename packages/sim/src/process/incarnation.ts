@@ -98,6 +98,10 @@ export class Incarnation implements Backend, NetworkUser, CpuUser, DiskUser, Exi
     return "sim";
   }
 
+  get isExplored(): boolean {
+    return this.simulator.kernel.scheduler !== undefined;
+  }
+
   get host(): Host {
     return this.process.machine;
   }
