@@ -1,4 +1,4 @@
-// An application for gras sim and gras run. Its arguments are those of peer.c.
+// An application for gras sim and gras run. Its arguments are those of peer.c, and then an algorithm.
 import { defineApp, t } from "gras-ts";
 import { joinWorld } from "gras-ts/mpi";
 
@@ -15,8 +15,8 @@ const STEPS = {
 };
 
 export default defineApp({
-  async rank(node, [workload, length, times, warm = 0, allreduce]) {
-    const world = await joinWorld(node, { algorithms: { allreduce } });
+  async rank(node, [workload, length, times, warm = 0, algorithm]) {
+    const world = await joinWorld(node, { algorithms: { [workload === "alltoall" ? workload : "allreduce"]: algorithm } });
     const out = new Float64Array(Number(length)).fill(1);
     for (let i = 0; i < Number(warm); i++) await STEPS[workload](world, out);
     const start = node.now();

@@ -1,6 +1,6 @@
 import { expect } from "chai";
-import { message, t } from "gras-ts";
-import { BRIEF, fails, Marker, Num, onBothBackends, rejection } from "./harness.js";
+import { message, PASS, t } from "gras-ts";
+import { BRIEF, Bytes, fails, Marker, Num, onBothBackends, rejection } from "./harness.js";
 
 onBothBackends("probe", ({ run }) => {
   it("takes a deliver from the inbox, and leaves its sender waiting until it is accepted or refused", async () => {
@@ -58,6 +58,26 @@ onBothBackends("probe", ({ run }) => {
         await node.send(address, Marker);
       },
     });
+  });
+});
+
+onBothBackends("a large one-way message", ({ run }) => {
+  it("is whole each time that it is read: by a filter, by a callback that passes it on, and by a probe", async () => {
+    const sent = Uint8Array.from({ length: 300_000 }, (_, index) => index);
+    const { server } = await run({
+      async server(node) {
+        await node.receive(Marker);
+        const filtered = await node.receive(Bytes, { filter: (bytes) => bytes.length > 0 });
+        node.on(Bytes, (bytes) => (bytes.fill(0), PASS));
+        await node.handle();
+        return [filtered, await node.receive(Bytes), await node.probe(Bytes)].map(({ payload }) => payload);
+      },
+      async client(node, address) {
+        for (let count = 0; count < 3; count++) await node.send(address, Bytes, sent);
+        await node.send(address, Marker);
+      },
+    });
+    expect(server.map((bytes) => Buffer.compare(bytes, sent))).to.deep.equal([0, 0, 0]);
   });
 });
 

@@ -1,5 +1,6 @@
 import type { AnyType, StreamType } from "../api/message.js";
 import { type CallContext, PASS, type Peer } from "../api/node.js";
+import { joinFragments } from "../data/index.js";
 import { GrasError } from "../errors.js";
 import type { Arrival } from "../messaging/channel.js";
 import { throwFrame } from "../messaging/failure.js";
@@ -74,6 +75,8 @@ export class Callbacks {
     const { type } = chain[0];
     const isCancelled = message.notes?.cancelled === true;
     let payload, result;
+    // A one-way message that is passed on is read again.
+    if (message.kind !== FrameKind.Request) joinFragments(message);
     try {
       payload = this.inbox.take(message, type);
     } catch (error) {

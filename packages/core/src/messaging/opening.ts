@@ -1,5 +1,5 @@
 import type { AnyType } from "../api/message.js";
-import { readBody } from "../data/index.js";
+import { joinFragments, readBody } from "../data/index.js";
 import { GrasError } from "../errors.js";
 import type { Arrival } from "./channel.js";
 import { refusalFrame } from "./failure.js";
@@ -7,6 +7,7 @@ import { FrameKind } from "./frame.js";
 
 /** The payload of a message that stays queued. Throws `TYPE_MISMATCH`, `INVALID_PAYLOAD` or `PROTOCOL_ERROR`. */
 export function peek(message: Arrival, type: AnyType): unknown {
+  joinFragments(message);
   const payload = decode(message, type);
   (message.notes ??= {}).opened = { type, payload };
   return payload;

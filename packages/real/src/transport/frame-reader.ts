@@ -12,7 +12,7 @@ import {
   type TypeTag,
 } from "#core";
 import { copyBytes, uint16, uint32 } from "./bytes.js";
-import { DEFINE_KIND, isReadOnce, MAX_DEFINITION_BYTES, MAX_TYPES, parseObject, Violation } from "./wire.js";
+import { DEFINE_KIND, mayBeFragments, MAX_DEFINITION_BYTES, MAX_TYPES, parseObject, Violation } from "./wire.js";
 
 /** A body may keep alive a buffer of this size, or of twice its own. From a larger one it is copied. */
 const PINNED_BYTES = 8192;
@@ -79,7 +79,7 @@ export class FrameReader {
     if (sizeBytes !== this.#bodyBytes) {
       throw new Violation(`a frame claims ${this.#bodyBytes} bytes, but the next message has ${sizeBytes}`);
     }
-    if (!isReadOnce(this.#kind) || !mayStayApart(fragments, sizeBytes)) {
+    if (!mayBeFragments(this.#kind) || !mayStayApart(fragments, sizeBytes)) {
       return this.#complete(this.#join(fragments), 0, sizeBytes);
     }
     const frame = this.#complete(NO_BYTES, 0, 0) as Frame & Body;

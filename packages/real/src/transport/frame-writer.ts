@@ -6,7 +6,7 @@ import { FrameBatch, isDetached } from "./frame-batch.js";
 import { mask, needsRandomKeys } from "./mask.js";
 import type { Session, Side } from "./session.js";
 import { allocateMessage, fragmentHeader } from "./websocket-header.js";
-import { isReadOnce } from "./wire.js";
+import { mayBeFragments } from "./wire.js";
 
 /** A batch leaves at once when it reaches this size, so that the peer can start on it. */
 const BATCH_BYTES = 64 * 1024;
@@ -101,7 +101,7 @@ export class FrameWriter {
   #flushWithBody(frame: Frame): void {
     const { bytes, start, end } = frame;
     // ws gathers each fragment into a buffer of its own, which can then be a typed array's.
-    const fragments = isReadOnce(frame.kind) ? cutAtBlocks(frame) : [bytes.subarray(start, end)];
+    const fragments = mayBeFragments(frame.kind) ? cutAtBlocks(frame) : [bytes.subarray(start, end)];
     const bodyWritten: Written = (error) => {
       if (!error) recycle(bytes);
       this.#written(error);

@@ -31,9 +31,9 @@ export const CloseCode = {
   InternalError: 1011,
 } as const;
 
-/** Whether the body of such a frame is read once at most. A one-way message may be looked at, and then passed on. */
-export function isReadOnce(kind: number): boolean {
-  return kind === FrameKind.Request || kind === FrameKind.Reply;
+/** Whether the runtime takes the body of such a frame in fragments. */
+export function mayBeFragments(kind: number): boolean {
+  return kind !== FrameKind.Failure && kind !== FrameKind.Item && kind !== DEFINE_KIND;
 }
 
 /** The peer broke the protocol. The message says how. */
