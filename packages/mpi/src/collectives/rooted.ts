@@ -23,7 +23,10 @@ export async function bcast(call: Collective, own: Packed | undefined, root: num
 }
 
 export async function gather(call: Collective, own: Packed, root: number): Promise<Packed[] | undefined> {
-  if (call.rank !== root) return void (await call.send(root, own));
+  if (call.rank !== root) {
+    await call.send(root, own);
+    return undefined;
+  }
   return (await call.atOnce([], () => own, call.others())).toSpliced(root, 0, own);
 }
 

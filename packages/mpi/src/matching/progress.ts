@@ -120,7 +120,7 @@ export class Progress {
     const { from } = found.payload;
     if (from >= this.members.length) found.refuse(`there is no rank ${from} in the deployment of ${this.node.host}`);
     else if (Data.is(found)) this.#arrived(found, this.links.to(from));
-    else this.#noticed(found as Found & { payload: Notice }, this.links.to(from));
+    else this.#noticed(found, this.links.to(from));
     this.#probe = undefined;
     this.#look();
   };
