@@ -11,6 +11,11 @@ const DRAIN_MS = 1000;
 /** Turns of the event loop, which together read more than a pipe holds. */
 const MAX_DRAIN_TURNS = 16;
 
+// V8 counts buffers towards the heap's limit, so a small heap has a full collection for every large message or two.
+// And malloc hands each large buffer back to the system, so that the next costs a fault for every page.
+const V8_FLAGS = ["--initial-old-space-size=96"];
+const GLIBC_TUNABLES = `glibc.malloc.mmap_threshold=${32 * 2 ** 20}:glibc.malloc.trim_threshold=${256 * 2 ** 20}`;
+
 export interface ChildEvents {
   onReport(report: Report): void;
   onStdout(line: string): void;
@@ -36,6 +41,8 @@ export class Child {
     const child = fork(new URL("entry.js", import.meta.url), [String(process.pid)], {
       stdio: ["ignore", "pipe", "pipe", "ipc", events.onTrace ? "pipe" : "ignore"],
       serialization: "advanced",
+      execArgv: [...V8_FLAGS, ...process.execArgv],
+      env: { GLIBC_TUNABLES, ...process.env },
     });
     this.#process = child;
     readLines(child.stdout, (line) => events.onStdout(line));
