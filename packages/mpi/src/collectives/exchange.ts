@@ -2,7 +2,7 @@ import { pack, type Packed, t, unpack } from "#core/public";
 import type { Algorithms } from "../api.js";
 import type { Collective } from "./collective.js";
 
-const Bundle = t.array(t.bytes);
+const Bundle = t.struct({ lengths: t.typedArray(Uint32Array), bytes: t.bytes });
 
 /** `alltoall` and `allgather`: sends each rank its block, and resolves to each rank's block for this one. */
 export async function exchange(
@@ -32,9 +32,16 @@ async function byBruck(call: Collective, blockFor: (rank: number) => Packed): Pr
   for (let bit = 1; bit < size; bit *= 2) {
     const moving = distances.filter((distance) => distance & bit);
     const sent = moving.map((distance) => blocks[distance] as Uint8Array);
-    const sizeBytes = sent.reduce((sum, { length }) => sum + length, 0);
-    const received = await call.sendrecv(call.shifted(bit), pack(Bundle, sent), call.shifted(-bit), sizeBytes);
-    unpack(Bundle, received).forEach((block, index) => (blocks[moving[index] as number] = block));
+    const bundle = { lengths: new Uint32Array(sent.map(({ length }) => length)), bytes: Buffer.concat(sent) };
+    const received = await call.sendrecv(
+      call.shifted(bit),
+      pack(Bundle, bundle),
+      call.shifted(-bit),
+      bundle.bytes.length,
+    );
+    const { lengths, bytes } = unpack(Bundle, received);
+    let at = 0;
+    lengths.forEach((length, index) => (blocks[moving[index] as number] = bytes.subarray(at, (at += length))));
   }
   const { shape } = blockFor(rank);
   return distances.map((source) => ({ shape, bytes: blocks[(rank - source + size) % size] as Uint8Array }));

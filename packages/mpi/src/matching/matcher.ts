@@ -109,9 +109,9 @@ function append<Item>(queues: Map<number, Item[]>, key: number, item: Item): voi
   else queue.push(item);
 }
 
+/** An empty queue stays, as its rank will most likely be heard from again. */
 function remove<Item>(queues: Map<number, Item[]>, key: number, item: Item): void {
   const queue = queues.get(key) as Item[];
-  if (queue.length === 1) queues.delete(key);
-  else if (queue[0] === item) queue.shift();
+  if (queue[0] === item) queue.shift();
   else queue.splice(queue.indexOf(item), 1);
 }

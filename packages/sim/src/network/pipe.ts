@@ -1,4 +1,4 @@
-import { bodyBytes, FRAME_HEADER_BYTES, type Frame, FrameKind, GrasError, Signal } from "#core";
+import { bodyBytes, FRAME_HEADER_BYTES, type Frame, FrameKind, GrasError, List, Signal } from "#core";
 import type { Activity, ActivityListener, Path } from "#model";
 import type { EventOwner, KernelEvent } from "../kernel/event.js";
 import type { Kernel } from "../kernel/kernel.js";
@@ -48,7 +48,7 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
   private bodies: Lane = undefined;
   private stream: Lane = undefined;
   /** The bodies that were asked for apart. Undefined if there are none. */
-  private sides: Set<SideTransfer> | undefined = undefined;
+  private sides: List<SideTransfer> | undefined = undefined;
   /** The frame whose turn it is for bandwidth. With no `#flow`, it has arrived. */
   private current: Frame | undefined = undefined;
   private flow: Activity | undefined = undefined;
@@ -105,9 +105,9 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
       for (const frame of [...framesOf(this.bodies), ...framesOf(this.stream).filter((frame) => !isFree(frame))]) {
         frame.readyAt = Math.max(frame.readyAt, readyAt);
       }
-      for (const side of this.sides ?? []) side.start(Math.max(side.frame.readyAt, readyAt));
+      for (const side of this.sides?.toArray() ?? []) side.start(Math.max(side.frame.readyAt, readyAt));
     }
-    if (stalled) for (const side of this.sides ?? []) side.stop();
+    if (stalled) for (const side of this.sides?.toArray() ?? []) side.stop();
     this.scheduleNext();
   }
 
@@ -188,7 +188,7 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
     this.kernel.unset(this);
     if (this.current?.kind === FrameKind.Deliver) this.failFetch(this.current);
     for (const frame of framesOf(this.bodies)) this.failFetch(frame);
-    for (const side of this.sides ?? []) {
+    for (const side of this.sides?.toArray() ?? []) {
       side.stop();
       this.failFetch(side.frame);
     }
@@ -203,7 +203,8 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
   }
 
   sideArrived(side: SideTransfer): void {
-    if (this.sides?.delete(side) === true && this.sides.size === 0) this.sides = undefined;
+    this.sides?.remove(side.cell);
+    if (this.sides?.size === 0) this.sides = undefined;
     this.to.fetched(side.frame, true);
   }
 
@@ -236,7 +237,7 @@ export class Pipe implements Wire, KernelEvent, ActivityListener {
 
   private startSide(frame: Frame): void {
     const side = new SideTransfer(this.kernel, this.owner, this.resolvePath(), frame, this);
-    (this.sides ??= new Set()).add(side);
+    side.cell = (this.sides ??= new List()).push(side);
     if (!this.isStalled) side.start(frame.readyAt);
   }
 

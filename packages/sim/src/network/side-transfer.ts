@@ -1,10 +1,12 @@
-import type { Frame } from "#core";
+import type { Cell, Frame } from "#core";
 import type { Activity, ActivityListener, Path } from "#model";
 import { type EventOwner, type KernelEvent, kernelEvent } from "../kernel/event.js";
 import type { Kernel } from "../kernel/kernel.js";
 
 /** The body of a `deliver` on a flow of its own, which shares the route with the rest of its connection. */
 export class SideTransfer implements ActivityListener {
+  /** Its place among those of its pipe. */
+  cell = undefined as unknown as Cell<SideTransfer>;
   private readonly event: KernelEvent;
   private flow: Activity | undefined = undefined;
   private state: "waiting" | "stopped" | "arrived" = "stopped";
