@@ -11,8 +11,9 @@ const packages = {
   sim: ["#core", "#model", "#trace/writer"],
   real: ["#core", "#trace/writer"],
   testing: ["#core", "#sim", "#real", "#trace/writer"],
+  graph: ["#core", "#core/public", "#model", "#trace/writer"],
   calibration: ["gras-ts"],
-  cli: ["#core", "#core/errors", "#model", "#sim", "#real", "#testing", "#trace", "#trace/writer"],
+  cli: ["#core", "#core/errors", "#graph", "#model", "#sim", "#real", "#testing", "#trace", "#trace/writer"],
 };
 
 /**
@@ -56,6 +57,7 @@ export const folders = {
     "check/learning/",
     ["check/", "explore/", "history/", "both/"],
   ],
+  graph: ["graph/", "schedule/", ["files/", "simulate/", "run/"]],
   calibration: [["measurements.ts", "median.ts", "settings.ts"], "fit/", "measure/", "summary.ts", "xml.ts", "app.ts"],
 };
 
@@ -100,8 +102,15 @@ export default defineConfig(
   {
     files: ["examples/*/*.ts"],
     rules: {
-      ...restrictImports("^(?!gras-ts$|\\./)", "An example imports only gras-ts and its own files."),
+      ...restrictImports("^(?!gras-ts(/graph)?$|\\./)", "An example imports only gras-ts and its own files."),
       "no-restricted-properties": ["error", { property: "mode", message: "An example never looks at the mode." }],
+    },
+  },
+  {
+    files: ["packages/graph/src/run/*.ts"],
+    rules: {
+      ...restrictImports(`^(?!#core/public$|\\.)|^${OTHER_PACKAGE}`, "A graph runs on the public node alone."),
+      "no-restricted-properties": ["error", { property: "mode", message: "It never looks at the mode." }],
     },
   },
   {
