@@ -4,6 +4,7 @@ import { addCalibrateCommand } from "./commands/calibrate.js";
 import { addCheckCommand } from "./commands/check.js";
 import { addCompareCommand } from "./commands/compare.js";
 import { addDeployCommand } from "./commands/deploy.js";
+import { addGraphCommand } from "./commands/graph.js";
 import { addNodeCommand } from "./commands/node.js";
 import { addPlatformCommand } from "./commands/platform.js";
 import { addRunCommand } from "./commands/run.js";
@@ -54,6 +55,7 @@ function createProgram(): Command {
   addNodeCommand(program);
   addDeployCommand(program);
   addPlatformCommand(program);
+  addGraphCommand(program);
   addCalibrateCommand(program);
   addTraceCommand(program);
   addViewCommand(program);

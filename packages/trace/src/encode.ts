@@ -35,7 +35,7 @@ export function encodeFact(out: LineBuffer, t: number, process: Fragment, fact: 
   switch (fact.e) {
     case "state": {
       const { state, detail } = fact;
-      if (detail !== undefined && detail.length > MAX_TEXT_LENGTH) return false;
+      if ((detail !== undefined && detail.length > MAX_TEXT_LENGTH) || fact.critical !== undefined) return false;
       begin(out, t, process);
       field(out, STATE, state);
       if (detail !== undefined) field(out, DETAIL, detail);

@@ -57,7 +57,7 @@ function time(seconds: number): string {
   return scaled(seconds, "s", 0, UNIT);
 }
 
-function amount(value: number, unit: string): string {
+export function amount(value: number, unit: string): string {
   return scaled(value, unit, UNIT, PREFIXES.length - 1);
 }
 

@@ -14,7 +14,8 @@ export type ProcessEvent = { readonly t: number; readonly p: string } & ProcessF
 export type ProcessFact =
   | { readonly e: "start"; readonly host: string; readonly role: string }
   | { readonly e: "end"; readonly how: "done" | "failed" | "killed"; readonly error?: string }
-  | { readonly e: "state"; readonly state: ProcessState; readonly detail?: string }
+  /** A span is `critical` if it is a task on the critical path of a graph. */
+  | { readonly e: "state"; readonly state: ProcessState; readonly detail?: string; readonly critical?: true }
   | {
       readonly e: "send";
       /** The same in the message's `arrive` and `take`. */

@@ -3,7 +3,7 @@ import { type ErrorCode, GrasError } from "#core/errors";
 /** A file being read, and the code that its faults get. */
 export interface SourceFile {
   readonly name: string;
-  readonly code: Extract<ErrorCode, "INVALID_PLATFORM" | "INVALID_DEPLOYMENT">;
+  readonly code: Extract<ErrorCode, "INVALID_PLATFORM" | "INVALID_DEPLOYMENT" | "INVALID_GRAPH">;
 }
 
 /** A fault that already says where it is. */

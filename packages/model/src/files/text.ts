@@ -1,4 +1,4 @@
-import { createReadStream } from "node:fs";
+import { closeSync, createReadStream, openSync, readSync } from "node:fs";
 import { buffer } from "node:stream/consumers";
 import { fileURLToPath } from "node:url";
 import { TextDecoder } from "node:util";
@@ -6,6 +6,8 @@ import { GrasError, messageOf } from "#core/errors";
 import { MAX_FILE_BYTES } from "../validation/limits.js";
 import { quote } from "../validation/spelling.js";
 import { Place, type SourceFile } from "./source.js";
+
+const CHUNK_BYTES = 1024 * 1024;
 
 const READ_FAULTS = new Map([
   ["ENOENT", "no such file. Check the path."],
@@ -20,7 +22,15 @@ export function pathOf(file: string | URL): string {
 
 /** The text of a file however it was saved, with no byte-order mark and with `\n` line ends. */
 export async function readText(file: SourceFile): Promise<string> {
-  const bytes = await readBytes(file.name);
+  return textOf(await readBytes(file.name), file);
+}
+
+/** As `readText`, for what a simulated process may read too: it cannot wait for a file. */
+export function readTextSync(file: SourceFile): string {
+  return textOf(readBytesSync(file.name), file);
+}
+
+function textOf(bytes: Buffer, file: SourceFile): string {
   checkSize(bytes.length, file);
   return normalize(decode(bytes, file));
 }
@@ -38,11 +48,31 @@ function normalize(text: string): string {
 // A pipe has no size to ask for, so read at most one byte past the limit.
 async function readBytes(path: string): Promise<Buffer> {
   try {
-    return await buffer(createReadStream(path, { end: MAX_FILE_BYTES, highWaterMark: 1024 * 1024 }));
+    return await buffer(createReadStream(path, { end: MAX_FILE_BYTES, highWaterMark: CHUNK_BYTES }));
   } catch (cause) {
-    const fault = READ_FAULTS.get((cause as NodeJS.ErrnoException).code ?? "") ?? `cannot read it: ${messageOf(cause)}`;
-    throw new GrasError("FILE_ERROR", `${path}: ${fault}`, { cause });
+    throw unreadable(path, cause);
   }
+}
+
+function readBytesSync(path: string): Buffer {
+  let descriptor;
+  try {
+    descriptor = openSync(path, "r");
+    const [chunks, scratch]: [Buffer[], Buffer] = [[], Buffer.allocUnsafe(CHUNK_BYTES)];
+    for (let size = 0, count; size <= MAX_FILE_BYTES && (count = readSync(descriptor, scratch)) > 0; size += count) {
+      chunks.push(Buffer.from(scratch.subarray(0, count)));
+    }
+    return Buffer.concat(chunks);
+  } catch (cause) {
+    throw unreadable(path, cause);
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}
+
+function unreadable(path: string, cause: unknown): GrasError {
+  const fault = READ_FAULTS.get((cause as NodeJS.ErrnoException).code ?? "") ?? `cannot read it: ${messageOf(cause)}`;
+  return new GrasError("FILE_ERROR", `${path}: ${fault}`, { cause });
 }
 
 function checkSize(size: number, file: SourceFile): void {

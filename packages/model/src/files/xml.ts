@@ -7,11 +7,13 @@ import { Place, type SourceFile } from "./source.js";
 const REMEDIES: readonly (readonly [fault: RegExp, remedy: string])[] = [
   [/entity/i, `Write "&" as "&amp;", and other characters as themselves: custom entities are not expanded.`],
   [/attribute/i, `Write each attribute as name="value", in straight quotes.`],
-  [/before first tag|outside of root/i, "The file must be XML, with everything inside <platform>."],
 ];
 
-/** The root element. The parser never reads a DTD, and knows only XML's five entities. */
-export function parseXml(text: string, file: SourceFile): XmlElement {
+/**
+ * The root element. The parser never reads a DTD, and knows only XML's five entities.
+ * @param opening How such a file starts.
+ */
+export function parseXml(text: string, file: SourceFile, opening = '<platform version="4.1">'): XmlElement {
   const parser = sax.parser(true, { strictEntities: true } as sax.SAXOptions);
   const tree = new Tree();
   const here = (): Place => new Place(file, parser.line + 1);
@@ -40,20 +42,22 @@ export function parseXml(text: string, file: SourceFile): XmlElement {
     if (cause === "No whitespace between attributes") parser.resume();
     // `feed` has a limit of its own.
     else if (cause.startsWith("Max buffer length exceeded")) parser.resume();
-    else throw here().fault(explain(cause, tree.current));
+    else throw here().fault(explain(cause, tree.current, opening));
   };
 
   feed(parser, text, here);
   parser.close();
-  if (!tree.root) throw new Place(file, 1).fault(`the file has no XML element. Start with <platform version="4.1">.`);
+  if (!tree.root) throw new Place(file, 1).fault(`the file has no XML element. Start with ${opening}.`);
   return tree.root;
 }
 
-function explain(cause: string, open: XmlElement | undefined): string {
+function explain(cause: string, open: XmlElement | undefined, opening: string): string {
   if (open && /close tag|closing tag|unclosed|unexpected end/i.test(cause)) {
     return `<${open.tag}> of line ${open.line} is not closed. End it with </${open.tag}> or "/>".`;
   }
-  const remedy = REMEDIES.find(([fault]) => fault.test(cause))?.[1] ?? "Check the tags and quotes up to this line.";
+  const remedy = /before first tag|outside of root/i.test(cause)
+    ? `The file must be XML, with everything inside ${opening.replace(/ .*/, ">")}.`
+    : (REMEDIES.find(([fault]) => fault.test(cause))?.[1] ?? "Check the tags and quotes up to this line.");
   return `malformed XML: ${cause.charAt(0).toLowerCase()}${cause.slice(1, 100).replace(/\.$/, "")}. ${remedy}`;
 }
 

@@ -1,0 +1,11 @@
+export { loadGraph, type LoadGraphOptions } from "./files/load-graph.js";
+export type { Edge, Graph, Output, Task } from "./graph/graph.js";
+export { task, type TaskOptions, type TaskWithOutputs } from "./graph/task.js";
+export type { Results } from "./run/coordinator.js";
+export { type GraphApp, graphApp, type GraphAppOptions } from "./run/graph-app.js";
+export { cpop, heft } from "./schedule/heft.js";
+export { minMin } from "./schedule/min-min.js";
+export { roundRobin } from "./schedule/round-robin.js";
+export type * from "./schedule/scheduler.js";
+export { platformCosts } from "./simulate/platform-costs.js";
+export { type GraphResult, simulateGraph, type SimulateGraphOptions } from "./simulate/simulate-graph.js";
