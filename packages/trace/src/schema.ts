@@ -46,7 +46,11 @@ const inProcess = (line: Fields): string | undefined => time(line) ?? text("p", 
 const CHECKS: Record<Line["e"], (line: Fields) => string | undefined> = {
   start: (line) => inProcess(line) ?? text("host", line.host) ?? text("role", line.role),
   end: (line) => inProcess(line) ?? must("how", ENDINGS.has(line.how)) ?? maybeText("error", line.error),
-  state: (line) => inProcess(line) ?? must("state", STATES.has(line.state)) ?? maybeText("detail", line.detail),
+  state: (line) =>
+    inProcess(line) ??
+    must("state", STATES.has(line.state)) ??
+    maybeText("detail", line.detail) ??
+    must("critical", line.critical === undefined || line.critical === true),
   send: (line) =>
     inProcess(line) ??
     text("id", line.id) ??

@@ -84,6 +84,15 @@ function sheetOf(scene: Scene, item: Item): Sheet {
     ["process", scene.nameOf(item.lane)],
     ["at", at(scene, item.t)],
   ];
+  if ("state" in item && run.isGantt) {
+    const facts: Fact[] = [
+      ["host", run.lanes[item.lane]?.host ?? ""],
+      ["started", at(scene, item.t)],
+      ["ended", `${at(scene, item.until)}, after ${lengthOf(scene, item.t, item.until)}`],
+      ["critical", item.critical ? "yes" : "no"],
+    ];
+    return [`Task: ${item.detail}`, facts];
+  }
   if ("state" in item)
     return [`State: ${item.state}`, [...common, ["for", lengthOf(scene, item.t, item.until)], ["what", item.detail]]];
   const title = item.kind === "log" ? `Log: ${LEVELS[item.level / 10 - 1] ?? item.level}` : `Event: ${item.kind}`;

@@ -1,7 +1,7 @@
 import { find, part } from "./dom.js";
 import { offerFilters } from "./filters.js";
 import { bindKeys } from "./keys.js";
-import { legendOf } from "./legend.js";
+import { legendOf, spanKeysOf } from "./legend.js";
 import { Pane } from "./pane.js";
 import type { Run } from "./run.js";
 import { BY_TIME } from "./spacing.js";
@@ -23,6 +23,8 @@ try {
 function show(runs: readonly Run[]): void {
   const legend = legendOf(runs);
   const template = part(find(document, "#pane", HTMLTemplateElement).content, ".pane");
+  part(document, "footer").prepend(...spanKeysOf(legend, runs));
+  document.body.classList.toggle("gantt", runs.every(({ isGantt }) => isGantt));
   main.replaceChildren();
   for (const run of runs) panes.push(new Pane(main.appendChild(document.importNode(template, true)), run, legend));
 

@@ -6,7 +6,7 @@ import { find, part } from "./dom.js";
 import { count, duration, oneLine, timeFormat } from "./format.js";
 import { Log } from "./log.js";
 import { Overview } from "./overview.js";
-import { type Item, type Run, extentOf, isEntry, isOperation, laneOf, spanOf } from "./run.js";
+import { type Item, type Run, extentOf, isDrawn, isEntry, isOperation, laneOf, spanOf } from "./run.js";
 import { type Filter, type Legend, Scene } from "./scene.js";
 import type { Interval, Spacing } from "./spacing.js";
 import { Timeline } from "./timeline.js";
@@ -130,7 +130,8 @@ export class Pane {
       selected && "state" in selected
         ? selected.index + step
         : Math.max(0, bisectRight(this.run.lanes[lane]?.times ?? [], t) - 1);
-    if (spanOf(this.run, lane, index)?.state === "off") index += step;
+    const next = spanOf(this.run, lane, index);
+    if (next && !isDrawn(this.run, next)) index += step;
     this.select(spanOf(this.run, lane, index) ?? selected);
   }
 
@@ -244,15 +245,18 @@ export class Pane {
   }
 }
 
-function describe(root: HTMLElement, { name, mode, complete, lanes, messages, faults, start, end }: Run): void {
+function describe(root: HTMLElement, run: Run): void {
+  const { name, mode, complete, lanes, messages, faults, start, end } = run;
   const lost = messages.filter(({ fate }) => fate === "lost").length;
   const struck = faults.filter(({ nature, kind }) => nature === "fault" && kind !== "disk-loss").length;
   root.ariaLabel = part(root, "h1").textContent = oneLine(name);
   part(root, ".mode").textContent = mode === "sim" ? "simulated" : "real";
   part(root, ".cut").hidden = complete;
   part(root, ".counts").textContent = [
-    count(lanes.length, "process", "processes"),
-    count(messages.length, "message"),
+    run.isGantt
+      ? `${count(run.marks.length, "task")} on ${count(new Set(lanes.map(({ host }) => host)).size, "host")}`
+      : count(lanes.length, "process", "processes"),
+    count(messages.length, run.isGantt ? "transfer" : "message"),
     ...(lost > 0 ? [count(lost, "lost", "lost")] : []),
     ...(struck > 0 ? [count(struck, "fault")] : []),
     duration(end - start),

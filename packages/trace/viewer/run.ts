@@ -42,6 +42,9 @@ export const isOperation = (item: Item): item is Operation => "stuck" in item;
 export const isEntry = (item: Item): item is Entry => "order" in item;
 export const timeOf = (entry: Entry | Span): number => ("sent" in entry ? entry.sent : entry.t);
 
+/** A Gantt chart is blank between its tasks. */
+export const isDrawn = ({ isGantt }: Run, { state }: Activity): boolean => (isGantt ? state === "span" : state !== "off");
+
 export function spanOf(run: Run, lane: number, index: number): Span | undefined {
   const { times = [], doing = [] } = run.lanes[lane] ?? {};
   const [t, activity] = [times[index], run.activities[doing[index] ?? -1]];

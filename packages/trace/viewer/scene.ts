@@ -1,5 +1,6 @@
 import { sort } from "d3-array";
 import {
+  type Activity,
   type Entry,
   type Lane,
   type Load,
@@ -22,6 +23,9 @@ export interface Filter {
 export interface Legend {
   readonly colours: ReadonlyMap<string, Colour>;
   readonly ranks: ReadonlyMap<string, number>;
+  /** By the name of a span, and by the kind that the name begins with. */
+  readonly spanColours: ReadonlyMap<string, Colour>;
+  readonly kindColours: ReadonlyMap<string, Colour>;
 }
 
 /** What a filter leaves of a run. */
@@ -54,7 +58,7 @@ export class Scene {
       ({ type, from, to }) => !hiddenTypes.has(type) && (this.rowOf(from) >= 0 || this.rowOf(to) >= 0),
     );
     const marks = run.marks.filter(({ lane }) => this.rowOf(lane) >= 0);
-    this.marks = marks.filter(({ kind }) => kind !== "closed");
+    this.marks = run.isGantt ? [] : marks.filter(({ kind }) => kind !== "closed");
     this.operations = run.operations.filter(({ lane }) => this.rowOf(lane) >= 0);
     const hosts = new Set(this.rows.map((_, row) => this.hostIn(row)));
     const loads = run.loads.filter(({ kind, resource }) => kind === "link" || hosts.has(resource));
@@ -88,6 +92,11 @@ export class Scene {
 
   colourOf({ type, fate, kind }: Message): Colour {
     return fate === "lost" || kind === "failure" ? "bad" : (this.legend.colours.get(type) ?? "ink");
+  }
+
+  fillOf({ state, detail }: Activity): Colour {
+    if (state === "span") return this.legend.spanColours.get(detail) ?? state;
+    return state === "off" ? "paper" : state;
   }
 
   entries(withTraffic: boolean): readonly Entry[] {

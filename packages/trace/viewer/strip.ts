@@ -18,13 +18,13 @@ export class Strip {
     root.addEventListener("scroll", scrolled);
   }
 
-  begin(count: number, rowHeight: number, minHeight = 0): [Pen, Rows] {
+  begin(count: number, rowHeight: number, minHeight = 0, hasTallBars = false): [Pen, Rows] {
     const { root } = this;
     this.#track.style.height = `${Math.max(minHeight, count * rowHeight)}px`;
     // A canvas that is too high for a moment must not make the strip scroll.
     this.canvas.style.height = "0";
     this.pen = new Pen(this.canvas, root.clientWidth, root.clientHeight);
-    this.rows = new Rows(count, rowHeight, Math.max(0, root.scrollTop), root.clientHeight);
+    this.rows = new Rows(count, rowHeight, Math.max(0, root.scrollTop), root.clientHeight, hasTallBars);
     return [this.pen, this.rows];
   }
 

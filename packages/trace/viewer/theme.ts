@@ -1,4 +1,5 @@
 const TYPE_COLOURS = 8;
+export const SPAN_COLOURS = 10;
 
 /** The name of a custom property in style.css. */
 export type Colour =
@@ -15,6 +16,7 @@ export type Colour =
   | "warn"
   | "good"
   | "span"
+  | `span-${number}`
   | "computing"
   | "handling"
   | "running"
@@ -34,6 +36,7 @@ export function paint(colour: Colour): string {
 }
 
 export const typeColour = (index: number): Colour => `type-${index % TYPE_COLOURS}`;
+export const spanColour = (index: number): Colour => (index % SPAN_COLOURS ? `span-${index % SPAN_COLOURS}` : "span");
 
 /** Follows the system's choice of light or dark. Returns a function that switches to the other. */
 export function followTheme(changed: () => void): () => void {

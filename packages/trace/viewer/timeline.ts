@@ -6,7 +6,7 @@ import type { Frame } from "./draw/frame.js";
 import { drawLanes } from "./draw/lanes.js";
 import { drawLoads } from "./draw/loads.js";
 import { count } from "./format.js";
-import { type Item, type Run, spanOf } from "./run.js";
+import { type Item, type Run, isDrawn, spanOf } from "./run.js";
 import type { Scene } from "./scene.js";
 import { Strip } from "./strip.js";
 import { meanUsage } from "./usage.js";
@@ -14,7 +14,7 @@ import { Viewport } from "./viewport.js";
 
 const [MIN_LANE_PIXELS, MAX_LANE_PIXELS, LOAD_PIXELS] = [24, 120, 20];
 const [MIN_GUTTER_PIXELS, CHARACTER_PIXELS, TICK_PIXELS] = [160, 7.6, 120];
-/** Plots that would all be flat lines start folded away. */
+/** Plots that would all be flat lines start folded away, as do those of a Gantt chart, whose bars need the room. */
 const NOTABLE_LOAD = 0.005;
 
 /** The axis, the lanes and the load plots, over one viewport. */
@@ -33,7 +33,7 @@ export class Timeline {
     this.#axis = new Strip(part(root, ".axis"), changed);
     this.lanes = new Strip(part(root, ".lanes"), changed);
     this.#plots = new Strip(part(root, ".loads"), changed);
-    this.showsLoads = run.loads.some((load) => meanUsage(load, run.start, run.end) >= NOTABLE_LOAD);
+    this.showsLoads = !run.isGantt && run.loads.some((load) => meanUsage(load, run.start, run.end) >= NOTABLE_LOAD);
     this.viewport = new Viewport(root, changed, (pixels) => this.lanes.root.scrollBy(0, -pixels));
     this.viewport.bound([run.start, run.end]);
     new ResizeObserver(() => this.#layOut()).observe(this.lanes.root);
@@ -64,7 +64,7 @@ export class Timeline {
     }
     const room = this.lanes.root.clientHeight - 1;
     const height = Math.max(MIN_LANE_PIXELS, Math.min(MAX_LANE_PIXELS, Math.floor(room / scene.rows.length)));
-    const [pen, rows] = this.lanes.begin(scene.rows.length, height, room);
+    const [pen, rows] = this.lanes.begin(scene.rows.length, height, room, this.run.isGantt);
     const { drawn, inView } = drawLanes(pen, frame, rows);
 
     const note = part(this.root, ".note");
@@ -97,7 +97,7 @@ export class Timeline {
     if (drawn || Math.abs(offsetY - rows.middle(row)) > rows.half) return drawn;
     const t = x.invert(offsetX);
     const span = spanOf(scene.run, lane, bisectRight(scene.run.lanes[lane]?.times ?? [], t) - 1);
-    return span && span.state !== "off" && t <= span.until ? span : undefined;
+    return span && isDrawn(scene.run, span) && t <= span.until ? span : undefined;
   }
 
   #layOut(): void {

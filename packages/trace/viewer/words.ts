@@ -46,7 +46,10 @@ export function whatOf(scene: Scene, entry: Entry): string {
 /** One line, for a tooltip. */
 export function summaryOf(scene: Scene, item: Item): string {
   if ("order" in item) return whatOf(scene, item);
-  if ("state" in item) return `${item.state} ${item.detail} · ${duration(scene.secondsBetween(item.t, item.until))}`;
+  if ("state" in item) {
+    const name = item.state === "span" ? item.detail : `${item.state} ${item.detail}`;
+    return `${name} · ${duration(scene.secondsBetween(item.t, item.until))}`;
+  }
   return "doing" in item
     ? item.name
     : `${item.kind} ${item.resource} · ${percent(meanOverTime(scene.run, item))} over the run`;

@@ -8,6 +8,9 @@ export type MessageKind = "send" | "deliver" | "call" | "reply" | "failure";
 /** Starts the id of each message that is HTTP, which only a simulation traces. */
 export const HTTP_TRACE_PREFIX = "http:";
 
+/** The role of the processes that stand for the rows of a Gantt chart, in the trace of a simulated graph. */
+export const GANTT_ROLE = "graph.tasks";
+
 /** Something that happened in a process. `p` names it: `role@host`, with `#n` for a later one of the same name. */
 export type ProcessEvent = { readonly t: number; readonly p: string } & ProcessFact;
 

@@ -54,7 +54,11 @@ function readSpecified(body: JsonFields, workflow: Workflow): Entry[] {
       }),
     );
     const seconds = run.amount(SECONDS, "runtimeInSeconds");
-    workflow.jobs.push({ id, name: task.text("name"), seconds, uses, place: task.place });
+    const name = task.text("name");
+    const program = run.find("command")?.type === "object" ? run.object("command").text("program") : undefined;
+    // Some files repeat the id as the name, and some have a whole script as the program.
+    const kind = name === id && program !== undefined && /^[\w.-]{1,64}$/.test(program) ? program : name;
+    workflow.jobs.push({ id, name: kind, seconds, uses, place: task.place });
   }
   return tasks;
 }

@@ -54,5 +54,6 @@ const MAX_LABEL_LENGTH = 200;
 
 /** What traces call a task. */
 export function labelOf({ id, name }: Task): string {
-  return (name === undefined || id.startsWith(name) ? id : `${name} ${id}`).slice(0, MAX_LABEL_LENGTH).toWellFormed();
+  const saysName = name === undefined || (id.startsWith(name) && /^[ _-]?(ID)?\d*$/.test(id.slice(name.length)));
+  return (saysName ? id : `${name} ${id}`).slice(0, MAX_LABEL_LENGTH).toWellFormed();
 }

@@ -1,4 +1,4 @@
-import { failureEvent, type ProcessFact, warnOnce } from "#core";
+import { failureEvent, GANTT_ROLE, type ProcessFact, warnOnce } from "#core";
 import { type Host, Meter } from "#model";
 import { type Track, TraceWriter } from "#trace/writer";
 import { carriesData, labelOf } from "../graph/graph.js";
@@ -52,7 +52,7 @@ function eventsOf(execution: Execution, writer: TraceWriter): Event[] {
   const { rows, rowOf } = layOut(jobs, writer);
   const critical = new Set(execution.criticalPath());
   const events = rows.flatMap((row): Event[] => [
-    [0, row, { e: "start", host: row.host, role: "tasks" }],
+    [0, row, { e: "start", host: row.host, role: GANTT_ROLE }],
     [0, row, IDLE],
   ]);
   for (const job of jobs) {

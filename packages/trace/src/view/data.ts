@@ -8,6 +8,8 @@ export interface Run {
   readonly name: string;
   readonly mode: "sim" | "real";
   readonly complete: boolean;
+  /** Its lanes hold only the tasks of a simulated graph. */
+  readonly isGantt: boolean;
   readonly start: number;
   readonly end: number;
   readonly activities: readonly Activity[];
@@ -40,6 +42,8 @@ export interface Activity {
   /** A process is off before its start, after its end, and between a crash and a restart. */
   readonly state: ProcessState | "off";
   readonly detail: string;
+  /** It is a task on the critical path of a graph. */
+  readonly critical?: true;
 }
 
 export interface Lane {

@@ -1,4 +1,4 @@
-import { describeDiskFact, type ProcessEvent } from "#core";
+import { describeDiskFact, GANTT_ROLE, type ProcessEvent } from "#core";
 import { endOf, type Trace } from "../trace.js";
 import type { Mark, Run } from "./data.js";
 import { Faults } from "./faults.js";
@@ -20,6 +20,7 @@ export function digest(trace: Trace): Run {
   const lanes = new Lanes(events, places);
   const messages = new Messages(lanes, places, end);
   const marks: Mark[] = [];
+  const isGantt = events.some((event) => event.e === "start" && event.role === GANTT_ROLE);
   const faults = new Faults(lanes, places, end);
 
   events.forEach((event, order) => {
@@ -30,7 +31,8 @@ export function digest(trace: Trace): Run {
     else {
       const lane = lanes.indexOf(event.p);
       if (event.e === "end") faults.unpause(event.p, t);
-      const note = follow(event, lane, order, lanes, messages);
+      const followed = follow(event, lane, order, lanes, messages);
+      const note = isGantt ? noteOfTask(event) : followed;
       if (!note) return;
       const [kind, level, text] = note;
       const fields = event.e === "log" && event.fields ? clip(JSON.stringify(event.fields)) : "";
@@ -44,6 +46,7 @@ export function digest(trace: Trace): Run {
     name,
     mode,
     complete,
+    isGantt,
     start,
     end,
     activities,
@@ -59,6 +62,12 @@ export function digest(trace: Trace): Run {
 
 type Note = [kind: Mark["kind"], level: number, text: string];
 
+/** The log of a Gantt chart tells of tasks, and not of its lanes. */
+function noteOfTask(event: ProcessEvent): Note | undefined {
+  if (event.e !== "state" || event.state !== "span") return undefined;
+  return ["start", INFO, `${event.detail ?? ""} starts${event.critical ? ", on the critical path" : ""}`];
+}
+
 /** Applies an event to the lanes and messages, and returns what the log says of it. */
 function follow(event: ProcessEvent, lane: number, order: number, lanes: Lanes, messages: Messages): Note | undefined {
   const t = rounded(event.t);
@@ -73,7 +82,7 @@ function follow(event: ProcessEvent, lane: number, order: number, lanes: Lanes, 
       messages.ended(lane, event.how !== "done", t);
       return [event.how, END_LEVELS[event.how], event.error === undefined ? event.how : `${event.how}: ${event.error}`];
     case "state":
-      lanes.enter(lane, t, event.state, clip(event.detail ?? ""));
+      lanes.enter(lane, t, event.state, clip(event.detail ?? ""), event.critical);
       return undefined;
     case "send":
       messages.sent(event, t, order);

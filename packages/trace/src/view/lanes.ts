@@ -32,7 +32,7 @@ export class Lanes {
     return index;
   }
 
-  enter(index: number, t: number, state: Activity["state"], detail = ""): void {
+  enter(index: number, t: number, state: Activity["state"], detail = "", critical?: true): void {
     const { times, doing, places } = this.all[index] as GrowingLane;
     const last = times.length - 1;
     const stateAt = (at: number): Activity["state"] => this.activities[doing[at] ?? -1]?.state ?? "off";
@@ -42,7 +42,7 @@ export class Lanes {
     // A simulated handler takes no time, and is shown all the same.
     const lasted = last < 0 || (times[last] ?? t) < t || stateAt(last) === "handling" || beganLife;
     times[lasted ? last + 1 : last] = t;
-    doing[lasted ? last + 1 : last] = this.#activityOf(state, detail);
+    doing[lasted ? last + 1 : last] = this.#activityOf(state, detail, critical);
     // A state that took no time leaves its place to the next, unless an event of its own begins that.
     if (lasted || hasOwnPlace) places[lasted ? last + 1 : last] = this.places.now;
   }
@@ -55,11 +55,12 @@ export class Lanes {
     return index < this.#traced;
   }
 
-  #activityOf(state: Activity["state"], detail: string): number {
-    let indexes = this.#activityIndexes.get(state);
-    if (!indexes) this.#activityIndexes.set(state, (indexes = new Map<string, number>()));
+  #activityOf(state: Activity["state"], detail: string, critical: true | undefined): number {
+    const key = critical ? `critical ${state}` : state;
+    let indexes = this.#activityIndexes.get(key);
+    if (!indexes) this.#activityIndexes.set(key, (indexes = new Map<string, number>()));
     let index = indexes.get(detail);
-    if (index === undefined) indexes.set(detail, (index = this.activities.push({ state, detail }) - 1));
+    if (index === undefined) indexes.set(detail, (index = this.activities.push({ state, detail, ...(critical && { critical }) }) - 1));
     return index;
   }
 }

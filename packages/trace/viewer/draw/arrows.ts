@@ -30,13 +30,18 @@ export function drawArrows(pen: Pen, frame: Frame, rows: Rows): Tally {
   // Sampled apart, so that a few lost messages show among any number of others.
   const drawn = [...sample(arrived, MAX_ARROWS), ...sample(strays, MAX_ARROWS / 4)];
   const isDense = drawn.length > MAX_HEADS;
-  for (const message of drawn) drawArrow(pen, frame, rows, message, isDense && message.fate === "arrived" ? 0 : 1.3);
+  const { isGantt } = scene.run;
+  for (const message of drawn) {
+    if (isGantt) pen.context.globalAlpha = 0.5;
+    drawArrow(pen, frame, rows, message, isDense && message.fate === "arrived" ? 0 : isGantt ? 0.8 : 1.3);
+  }
+  pen.context.globalAlpha = 1;
 
   if (selected && isMessage(selected) && selected.sent <= to && selected.until >= from) {
     drawArrow(pen, frame, rows, selected, 3);
     drawLabel(pen, frame, rows, selected);
   }
-  for (const message of drawn.length <= MAX_LABELS ? drawn : []) {
+  for (const message of drawn.length <= MAX_LABELS && !isGantt ? drawn : []) {
     // A reply so close to its call that they look like one arrow needs no name of its own.
     const call = message.kind === "reply" ? scene.run.messages[message.partner ?? -1] : undefined;
     const isBesideCall = call !== undefined && frame.x(message.sent) - frame.x(call.sent) < 20;

@@ -29,10 +29,11 @@ export class Rows {
     readonly height: number,
     readonly scrolled: number,
     canvasHeight: number,
+    hasTallBars = false,
   ) {
     this.first = this.at(0);
     this.last = Math.min(count - 1, this.at(canvasHeight - 1));
-    this.half = Math.min(9, Math.round(height / 4));
+    this.half = hasTallBars ? Math.min(17, Math.round(height / 3)) : Math.min(9, Math.round(height / 4));
   }
 
   at(y: number): number {

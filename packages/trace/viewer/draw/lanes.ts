@@ -12,11 +12,13 @@ export function drawLanes(pen: Pen, frame: Frame, rows: Rows): Tally {
   const top = (row: number): number => row * rows.height - rows.scrolled;
   for (let row = rows.first | 1; row <= rows.last; row += 2) pen.box("stripe", 0, top(row), pen.width, rows.height);
   drawGrid(pen, frame);
+  // In a Gantt chart the tasks matter most, so the arrows pass behind them.
+  const behind = scene.run.isGantt ? drawArrows(pen, frame, rows) : undefined;
   drawStates(pen, frame, rows);
   drawFaultIntervals(pen, frame, rows);
   drawFaultLines(pen, frame, rows);
   const operations = layOutOperations(pen, frame, rows);
-  const tally = drawArrows(pen, frame, rows);
+  const tally = behind ?? drawArrows(pen, frame, rows);
   drawMarks(pen, frame, rows);
   drawOperations(pen, frame, operations);
   if (!scene.run.complete) drawCut(pen, frame);

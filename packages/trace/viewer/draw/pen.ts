@@ -36,6 +36,15 @@ export class Pen {
     context.globalAlpha = 1;
   }
 
+  /** The edge of a box, drawn inside it. */
+  outline(colour: Colour, x: number, y: number, width: number, height: number, thickness = 1.5): void {
+    const { context } = this;
+    context.strokeStyle = paint(colour);
+    context.lineWidth = thickness;
+    context.setLineDash([]);
+    context.strokeRect(x + thickness / 2, y + thickness / 2, Math.max(0, width - thickness), height - thickness);
+  }
+
   line(colour: Colour, points: readonly Point[], width = 1, dashes: number[] = []): void {
     const { context } = this;
     context.strokeStyle = paint(colour);

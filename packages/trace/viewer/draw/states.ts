@@ -1,7 +1,8 @@
 import { bisectRight } from "d3-array";
-import type { Activity, Lane } from "../run.js";
+import { type Activity, type Lane, isDrawn } from "../run.js";
 import type { Frame, Rows } from "./frame.js";
 import type { Pen } from "./pen.js";
+import { type Bar, drawTasks } from "./tasks.js";
 
 /** A state narrower than this is drawn with its neighbours, as their share of a cell. */
 const CELL_PIXELS = 2;
@@ -42,16 +43,18 @@ function drawLane(pen: Pen, frame: Frame, { times, doing }: Lane, middle: number
   const cells = Math.ceil((right - left) / CELL_PIXELS) + 1;
   const shares = new Float32Array(cells * STATES.length);
   const end = bisectRight(times, to);
-  const { activities } = scene.run;
+  const { activities, isGantt } = scene.run;
+  const tasks: Bar[] = [];
 
   for (let index = Math.max(0, bisectRight(times, from) - 1); index < end; index++) {
     const activity = activities[doing[index] ?? -1];
-    if (!activity || activity.state === "off") continue;
+    if (!activity || activity.state === "off" || !isDrawn(scene.run, activity)) continue;
     const x0 = Math.max(0, ((times[index] ?? 0) - from) * pixelsPerSecond);
     const width = Math.min(right - left, ((times[index + 1] ?? scene.run.end) - from) * pixelsPerSecond) - x0;
+    if (isGantt && (width > 0 || x0 > 0)) tasks.push({ activity, left: left + x0, width });
     if (width >= CELL_PIXELS) {
-      pen.box(activity.state, left + x0, middle - half, width > 8 ? width - 1 : width, 2 * half);
-      if (width >= MIN_LABEL_PIXELS && half >= 6) {
+      pen.box(scene.fillOf(activity), left + x0, middle - half, width > 8 ? width - 1 : width, 2 * half);
+      if (width >= MIN_LABEL_PIXELS && half >= 6 && !isGantt) {
         pen.text(
           activity.state === "waiting" ? "muted" : "ink",
           labelOf(activity),
@@ -78,6 +81,7 @@ function drawLane(pen: Pen, frame: Frame, { times, doing }: Lane, middle: number
       [start, shade] = [cell, next];
     }
   });
+  drawTasks(pen, frame, tasks, middle, half);
 }
 
 function labelOf({ state, detail }: Activity): string {
