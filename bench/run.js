@@ -4,6 +4,7 @@ import { Argument, Command, InvalidArgumentError } from "commander";
 const SUITES = {
   sim: "./sim/suite.js",
   scale: "./scale/suite.js",
+  graph: "./graph/suite.js",
   real: "./real/suite.js",
   http: "./http/suite.js",
   disk: "./disk/suite.js",

@@ -33,7 +33,7 @@ const CASES = [
 ];
 
 export default async function run(rounds) {
-  const peer = buildPeer();
+  const peer = buildPeer(join(import.meta.dirname, "simgrid-peer.cpp"));
   const rows = [["simulation", "simulated end", "gras-ts", "peak", "SimGrid", "peak", "our speed"]];
   for (const { title, workload, hosts, count, end, backbone, clock = "seconds", flags = [] } of CASES) {
     announce(title);
@@ -83,9 +83,8 @@ async function overheads(rounds) {
   ]);
 }
 
-function buildPeer() {
+export function buildPeer(source) {
   const binary = join(scratch, "simgrid-peer");
-  const source = join(import.meta.dirname, "simgrid-peer.cpp");
   if (spawnSync("g++", ["-O2", "-std=c++17", source, "-o", binary, "-lsimgrid"]).status === 0) return binary;
   console.error("SimGrid is missing. On Debian: apt install g++ libsimgrid-dev");
   return undefined;
