@@ -5,8 +5,8 @@ import { type Graph, task } from "gras-ts/graph";
 const YEARS = ["2012", "2013", "2014", "2015"];
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
-/** For each month, the sum and the number of some readings. */
-const Totals = t.array(t.struct({ sum: t.float64, count: t.int32 }), 12);
+/** For each month, the sum and the number of some readings. In tenths, the sums are exact. */
+const Totals = t.array(t.struct({ tenths: t.int32, count: t.int32 }), 12);
 const ByMonth = t.array(t.float64, 12);
 
 const split = task({
@@ -33,7 +33,7 @@ const maps = YEARS.map((year) =>
       const totalsOf = (column: number) =>
         MONTHS.map((_, month) => {
           const own = days.filter(([date]) => Number(date.slice(5, 7)) === month + 1);
-          return { sum: sum(own.map((day) => Number(day[column]))), count: own.length };
+          return { tenths: sum(own.map((day) => Math.round(10 * Number(day[column])))), count: own.length };
         });
       return { rain: totalsOf(1), heat: totalsOf(2) };
     },
@@ -45,7 +45,7 @@ const rain = task({
   flops: 2e8,
   inputs: { years: maps.map(({ outputs }) => outputs.rain) },
   outputs: { means: ByMonth },
-  run: ({ years }) => ({ means: MONTHS.map((_, m) => sum(years.map((year) => year[m].sum)) / years.length) }),
+  run: ({ years }) => ({ means: MONTHS.map((_, m) => sum(years.map((year) => year[m].tenths)) / (10 * years.length)) }),
 });
 
 const heat = task({
@@ -54,7 +54,7 @@ const heat = task({
   inputs: { years: maps.map(({ outputs }) => outputs.heat) },
   outputs: { means: ByMonth },
   run: ({ years }) => ({
-    means: MONTHS.map((_, m) => sum(years.map((year) => year[m].sum)) / sum(years.map((year) => year[m].count))),
+    means: MONTHS.map((_, m) => sum(years.map((year) => year[m].tenths)) / sum(years.map((year) => 10 * year[m].count))),
   }),
 });
 

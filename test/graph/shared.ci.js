@@ -14,6 +14,7 @@ const RANDOM_CASES = Number(process.env.GRAS_RANDOM_GRAPHS ?? 20);
 
 const PLATFORMS = [
   "small_platform",
+  "small_platform_fatpipe",
   "cluster_backbone",
   "cluster_crossbar",
   "cluster_torus",

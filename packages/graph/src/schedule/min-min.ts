@@ -54,22 +54,20 @@ class Candidates {
   readonly #awaitingInputs = new PriorityQueue<Entry>();
   /** Those that wait only for a core, by duration. */
   readonly #awaitingCore = new PriorityQueue<Entry>();
-  /** The first to be free. */
-  #core: Core;
+  /** When the first of its cores is free. */
+  #free = 0;
 
   constructor(
     private readonly table: Timetable,
     private readonly host: string,
-  ) {
-    this.#core = this.#firstFree();
-  }
+  ) {}
 
   add(entry: Entry): void {
     this.#awaitingInputs.push(entry, this.table.inputsReady(entry, this.host) + this.#durationOf(entry));
   }
 
   best(): Choice | undefined {
-    const { free } = this.#core;
+    const free = this.#free;
     for (let entry; (entry = firstUnplaced(this.#awaitingInputs));) {
       const duration = this.#durationOf(entry);
       if (this.#awaitingInputs.firstKey > free + duration) break;
@@ -81,19 +79,17 @@ class Candidates {
 
   /** Returns the tasks that this makes ready. */
   place(entry: Entry): Entry[] {
-    const start = Math.max(this.#core.free, this.table.inputsReady(entry, this.host));
-    const ready = this.table.place(entry, this.#core, start, start + this.#durationOf(entry));
-    this.#core = this.#firstFree();
+    const start = Math.max(this.#free, this.table.inputsReady(entry, this.host));
+    const cores = this.table.coresOf(this.host);
+    const core = cores.find(({ free }) => free <= start) as Core;
+    const ready = this.table.place(entry, core, start, start + this.#durationOf(entry));
+    this.#free = cores.reduce((first, { free }) => Math.min(first, free), Infinity);
     return ready;
   }
 
   #firstOf(queue: PriorityQueue<Entry>, offset: number): Choice | undefined {
     const entry = firstUnplaced(queue);
     return entry && { entry, host: this.host, end: offset + queue.firstKey };
-  }
-
-  #firstFree(): Core {
-    return this.table.coresOf(this.host).reduce((first, core) => (core.free < first.free ? core : first));
   }
 
   #durationOf({ task }: Entry): number {

@@ -4,11 +4,11 @@ import {
   Engine,
   type Host,
   type NetworkModel,
-  type Path,
   type Platform,
   quote,
 } from "#model";
 import { PriorityQueue } from "../graph/priority-queue.js";
+import { Bundle } from "./bundle.js";
 
 /** A computation or a transfer. */
 class Activity<Subject> implements ActivityListener {
@@ -18,7 +18,7 @@ class Activity<Subject> implements ActivityListener {
     readonly from: Host,
     readonly to: Host,
     /** Only of a transfer. */
-    readonly path: Path | undefined,
+    readonly bundle: Bundle | undefined,
     readonly amount: number,
     private readonly ended: Activity<Subject>[],
   ) {}
@@ -35,7 +35,8 @@ class Activity<Subject> implements ActivityListener {
 export class Activities<Subject> {
   now = 0;
   readonly engine: Engine;
-  private readonly paths = new Map<Host, Map<Host, Path>>();
+  private readonly bundles = new Map<Host, Map<Host, Bundle>>();
+  private readonly paused: Bundle[] = [];
   /** The transfers that wait out their route's latency. */
   private readonly delayed = new PriorityQueue<Activity<Subject>>();
   private readonly ended: Activity<Subject>[] = [];
@@ -62,8 +63,8 @@ export class Activities<Subject> {
   }
 
   transfer(subject: Subject, from: Host, to: Host, bytes: number): void {
-    const path = this.pathOf(from, to);
-    this.delayed.push(this.begin(subject, from, to, path, bytes), this.now + this.engine.delay(path));
+    const bundle = this.bundleOf(from, to);
+    this.delayed.push(this.begin(subject, from, to, bundle, bytes), this.now + this.engine.delay(bundle.path));
   }
 
   /** Hands over all that has ended, including what `onEnd` starts and ends at once. */
@@ -81,9 +82,10 @@ export class Activities<Subject> {
     while (delayed.firstKey <= this.now) {
       const activity = delayed.shift() as Activity<Subject>;
       if (activity.amount === 0) activity.finished();
-      else engine.transfer(activity.path as Path, activity.amount, this.now, activity);
+      else activity.bundle?.add(activity, activity.amount, this.now);
     }
     if (this.ended.length > 0) return true;
+    for (let bundle; (bundle = this.paused.pop());) bundle.resume(this.now);
     if (this.hasSwitched) for (const activity of this.exposed) this.checkIsOn(activity);
     this.hasSwitched = false;
 
@@ -97,18 +99,18 @@ export class Activities<Subject> {
     return true;
   }
 
-  private begin(subject: Subject, from: Host, to: Host, path: Path | undefined, amount: number): Activity<Subject> {
-    const activity = new Activity(this.started++, subject, from, to, path, amount, this.ended);
-    if (from.profiles !== undefined || to.profiles !== undefined || path?.varying !== undefined) {
+  private begin(subject: Subject, from: Host, to: Host, bundle: Bundle | undefined, amount: number): Activity<Subject> {
+    const activity = new Activity(this.started++, subject, from, to, bundle, amount, this.ended);
+    if (from.profiles !== undefined || to.profiles !== undefined || bundle?.path.varying !== undefined) {
       this.checkIsOn(activity);
       this.exposed.add(activity);
     }
     return activity;
   }
 
-  private checkIsOn({ subject, from, to, path }: Activity<Subject>): void {
+  private checkIsOn({ subject, from, to, bundle }: Activity<Subject>): void {
     const host = [from, to].find((each) => !this.engine.isOn(each));
-    if (!host && (!path || this.engine.isUp(path))) return;
+    if (!host && (!bundle || this.engine.isUp(bundle.path))) return;
     throw new GrasError(
       "TASK_FAILED",
       `${this.describe(subject)} failed at ${this.now} s: ${host ? `host ${quote(host.name)}` : "a link"} is off. ` +
@@ -116,11 +118,12 @@ export class Activities<Subject> {
     );
   }
 
-  private pathOf(from: Host, to: Host): Path {
-    let paths = this.paths.get(from);
-    if (paths === undefined) this.paths.set(from, (paths = new Map<Host, Path>()));
-    let path = paths.get(to);
-    if (path === undefined) paths.set(to, (path = this.engine.path(from, to)));
-    return path;
+  private bundleOf(from: Host, to: Host): Bundle {
+    const { engine } = this;
+    let bundles = this.bundles.get(from);
+    if (bundles === undefined) this.bundles.set(from, (bundles = new Map<Host, Bundle>()));
+    let bundle = bundles.get(to);
+    if (bundle === undefined) bundles.set(to, (bundle = new Bundle(engine, engine.path(from, to), this.paused)));
+    return bundle;
   }
 }

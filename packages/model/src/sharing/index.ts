@@ -2,5 +2,5 @@ export { Engine } from "./engine.js";
 export { Meter } from "./meter.js";
 export type { Activity, ActivityListener } from "./activity.js";
 export type { EngineListener } from "./conditions.js";
-export type { Path } from "./path.js";
+export { multipliedPath, type Path } from "./path.js";
 export type { DiskPaths } from "./disk-paths.js";

@@ -58,6 +58,16 @@ export function networkPath({ links, latency }: Route, reverseLinks: readonly Li
   return new Path(resources.slice(), network.demands.intern(demand), varying);
 }
 
+/** Stands for this many flows on a path with no profile. The rate of a flow on it is that of each of them. */
+export function multipliedPath(path: Path, count: number): Path {
+  if (count === 1) return path;
+  const { resources, demand } = path;
+  const { latency, penalty, bound, efficiency } = demand;
+  const weights = demand.weights.map((weight, i) => ((resources[i] as Resource).fatpipe ? weight : weight * count));
+  const loneRate = loneRateOf(resources, weights, bound);
+  return new Path(resources, new Demand(weights, latency, penalty, bound, efficiency, loneRate));
+}
+
 export function presentLatency({ demand, varying }: Path): number {
   return varying ? latencyOf(varying) : demand.latency;
 }
@@ -101,11 +111,12 @@ function tcpDemand(
   for (const { capacity } of links) if (capacity > 0) penalty += model.weightS / capacity;
   const windowBound = model.tcpWindowBytes > 0 && latency > 0 ? model.tcpWindowBytes / (2 * latency) : Infinity;
   const bound = Math.min(ceiling, windowBound);
-  const loneRate = resources.reduce(
-    (rate, { capacity }, i) => Math.min(rate, capacity / (weights[i] as number)),
-    bound,
-  );
+  const loneRate = loneRateOf(resources, weights, bound);
   return new Demand(weights, latency, latency > 0 ? penalty : 1, bound, model.bandwidthFactor, loneRate);
+}
+
+function loneRateOf(resources: readonly Resource[], weights: readonly number[], bound: number): number {
+  return resources.reduce((rate, { capacity }, i) => Math.min(rate, capacity / (weights[i] as number)), bound);
 }
 
 function latencyOf({ links, offLinkLatency }: VaryingRoute): number {
