@@ -12,6 +12,7 @@ const packages = {
   real: ["#core", "#trace/writer"],
   testing: ["#core", "#sim", "#real", "#trace/writer"],
   graph: ["#core", "#core/public", "#model", "#trace/writer"],
+  mpi: ["#core/public"],
   calibration: ["gras-ts"],
   cli: ["#core", "#core/errors", "#graph", "#model", "#sim", "#real", "#testing", "#trace", "#trace/writer"],
 };
@@ -34,7 +35,16 @@ export const folders = {
     "http/",
     "process/",
   ],
-  model: [["config.ts", "heap.ts"], "validation/", "profiles/", "routing/", "platform/", "sharing/", "files/"],
+  model: [
+    "size-factors.ts",
+    ["config.ts", "heap.ts"],
+    "validation/",
+    "profiles/",
+    "routing/",
+    "platform/",
+    "sharing/",
+    "files/",
+  ],
   sim: [
     "kernel/",
     "network/",
@@ -58,6 +68,16 @@ export const folders = {
     ["check/", "explore/", "history/", "both/"],
   ],
   graph: ["graph/", "schedule/", ["files/", "simulate/", "run/"]],
+  mpi: [
+    "api.ts",
+    "arguments.ts",
+    "transport/",
+    "matching/",
+    "collectives/",
+    "point-to-point.ts",
+    "communicator.ts",
+    "join.ts",
+  ],
   calibration: [["measurements.ts", "median.ts", "settings.ts"], "fit/", "measure/", "summary.ts", "xml.ts", "app.ts"],
 };
 
@@ -102,7 +122,7 @@ export default defineConfig(
   {
     files: ["examples/*/*.ts"],
     rules: {
-      ...restrictImports("^(?!gras-ts(/graph)?$|\\./)", "An example imports only gras-ts and its own files."),
+      ...restrictImports("^(?!gras-ts(/graph|/mpi)?$|\\./)", "An example imports only gras-ts and its own files."),
       "no-restricted-properties": ["error", { property: "mode", message: "An example never looks at the mode." }],
     },
   },

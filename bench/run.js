@@ -7,6 +7,7 @@ const SUITES = {
   graph: "./graph/suite.js",
   real: "./real/suite.js",
   http: "./http/suite.js",
+  mpi: "./mpi/suite.js",
   disk: "./disk/suite.js",
 };
 

@@ -123,11 +123,12 @@ describe("a scheduler in simulateGraph", () => {
 
   it("gets the times that it planned, where no transfers meet", async () => {
     const { tasks } = layered({ size: 12, width: 12 });
+    [tasks[0].host, tasks[1].host] = ["beta", "delta"];
     const graph = { tasks, edges: [{ from: "t0", to: "t1", bytes: 1e6 }] };
-    for (const planner of [heft, cpop, minMin]) {
-      const plan = planner.plan(graph, platformCosts(platform));
-      const result = await simulateGraph(graph, { platform, scheduler: planner });
-      expect(await simulateGraph(graph, { platform, scheduler: plan })).to.deep.equal(result);
+    for (const [planner, config] of [[heft], [cpop], [minMin], [heft, { "network/model": "SMPI" }]]) {
+      const plan = planner.plan(graph, platformCosts(platform, { config }));
+      const result = await simulateGraph(graph, { platform, config, scheduler: planner });
+      expect(await simulateGraph(graph, { platform, config, scheduler: plan })).to.deep.equal(result);
       for (const { id, end } of plan.tasks) expect(result.tasks.find((task) => task.id === id).end).to.be.closeTo(end, 1e-9);
     }
   });

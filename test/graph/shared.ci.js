@@ -25,7 +25,7 @@ const PLATFORMS = [
   "griffon",
   "cluster_multi",
 ];
-const CONFIGS = [{}, {}, { "network/model": "CM02" }, { "network/crosstraffic": 0 }];
+const CONFIGS = [{}, {}, { "network/model": "CM02" }, { "network/crosstraffic": 0 }, { "network/model": "SMPI" }];
 
 const total = (items, field) => items.reduce((sum, item) => sum + (item[field] ?? 0), 0);
 

@@ -4,6 +4,7 @@ import { BYTES, SECONDS } from "./draft.js";
 import { JsonFields, textOf } from "./json-fields.js";
 import { noteSize, type Use, usesOf, type Workflow } from "./workflow.js";
 
+type Keys = readonly [key: string, other: string];
 type Entry = readonly [id: string, fields: JsonFields];
 
 export function readWfFormat(root: JsonFields): Workflow {
@@ -13,19 +14,24 @@ export function readWfFormat(root: JsonFields): Workflow {
   }
   const body = root.object("workflow");
   const workflow: Workflow = { jobs: [], dependencies: [], sizes: new Map() };
-  readDependencies(body.find("specification") ? readSpecified(body, workflow) : readInline(body, workflow), workflow);
+  readDependencies(body.find("specification") ? readSpecified(body, workflow) : readInline(body, workflow, version), workflow);
   return workflow;
 }
 
 /** Up to 1.4, a task holds its own runtime and files. */
-function readInline(body: JsonFields, workflow: Workflow): Entry[] {
+function readInline(body: JsonFields, workflow: Workflow, version = "1.4"): Entry[] {
+  // Files that were converted from one version to the next have either name.
+  const [runtime, size]: [Keys, Keys] =
+    version < "1.4"
+      ? [["runtime", "runtimeInSeconds"], ["size", "sizeInBytes"]]
+      : [["runtimeInSeconds", "runtime"], ["sizeInBytes", "size"]];
   const tasks = entriesOf(body.list(body.find("jobs") ? "jobs" : "tasks"), "task", "name");
   for (const [id, task] of tasks) {
     const uses = entriesOf(task.list("files"), "file", "name").flatMap(([name, file]): Use[] => {
-      if (file.find("sizeInBytes", "size")) noteSize(workflow, name, file.amount(BYTES, "sizeInBytes", "size"));
+      if (file.find(...size)) noteSize(workflow, name, file.amount(BYTES, ...size));
       return usesOf(name, file.text("link"), file.place);
     });
-    const seconds = task.amount(SECONDS, task.find("runtime") ? "runtime" : "runtimeInSeconds");
+    const seconds = task.amount(SECONDS, ...runtime);
     workflow.jobs.push({ id, name: task.text("category"), seconds, uses, place: task.place });
   }
   return tasks;

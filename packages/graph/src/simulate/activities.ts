@@ -64,7 +64,8 @@ export class Activities<Subject> {
 
   transfer(subject: Subject, from: Host, to: Host, bytes: number): void {
     const bundle = this.bundleOf(from, to);
-    this.delayed.push(this.begin(subject, from, to, bundle, bytes), this.now + this.engine.delay(bundle.path));
+    const activity = this.begin(subject, from, to, bundle, this.engine.load(bytes));
+    this.delayed.push(activity, this.now + this.engine.delay(bundle.path, bytes));
   }
 
   /** Hands over all that has ended, including what `onEnd` starts and ends at once. */

@@ -1,5 +1,5 @@
 import { GrasError, invalid } from "#core";
-import { Engine, type Host, Platform, quote, resolveConfig, suggest } from "#model";
+import { Engine, factorFor, type Host, type NetworkModel, Platform, quote, resolveConfig, suggest } from "#model";
 import { carriesData, type Edge } from "../graph/graph.js";
 import { meanOverPairs } from "../schedule/costs.js";
 import type { Costs } from "../schedule/scheduler.js";
@@ -28,15 +28,16 @@ export function platformCosts(platform: Platform, { config = {}, hosts: chosen }
     throw invalid("hosts", "a list of names", chosen);
   }
   const hosts = [...new Set<string>(chosen ?? platform.hostNames())];
-  const routes = new RouteCosts(platform, new Engine(platform, resolveConfig(platform.config, config)));
+  const model = resolveConfig(platform.config, config);
+  const routes = new RouteCosts(platform, new Engine(platform, { ...model, bySize: undefined }));
   for (const name of chosen ?? []) routes.host(name);
   let mean: RouteCost | undefined;
   return {
     hosts,
     compute: ({ flops }, host) => flops / routes.host(host).speed,
     cores: (host) => routes.host(host).cores,
-    transfer: (edge, from, to) => (from === to && !carriesData(edge) ? 0 : timeOf(edge, routes.between(from, to))),
-    meanTransfer: (edge) => timeOf(edge, (mean ??= routes.mean(hosts))),
+    transfer: (edge, from, to) => (from === to && !carriesData(edge) ? 0 : timeOf(edge, routes.between(from, to), model)),
+    meanTransfer: (edge) => timeOf(edge, (mean ??= routes.mean(hosts)), model),
   };
 }
 
@@ -52,8 +53,12 @@ export function findHost(platform: Platform, name: string, subject = ""): Host {
   throw new GrasError("UNKNOWN_HOST", `${subject}the platform has no host ${quote(name)}. ${remedy}`);
 }
 
-function timeOf({ bytes }: Edge, { latency, secondsPerByte }: RouteCost): number {
-  return bytes ? latency + bytes * secondsPerByte : latency;
+function timeOf(edge: Edge, { latency, secondsPerByte }: RouteCost, { bySize }: NetworkModel): number {
+  const bytes = edge.bytes ?? 0;
+  if (latency === Infinity) return Infinity;
+  const sending = bytes > 0 ? bytes * secondsPerByte : 0;
+  if (bySize === undefined) return latency + sending;
+  return latency * factorFor(bySize.latency, bytes) + sending / factorFor(bySize.bandwidth, bytes);
 }
 
 class RouteCosts {
