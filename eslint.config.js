@@ -127,9 +127,13 @@ export default defineConfig(
     },
   },
   {
+    files: ["examples/workflow/graph.ts"],
+    rules: restrictImports("^(?!gras-ts(/graph)?$|node:fs$)", "It imports only gras-ts, and what reads its data."),
+  },
+  {
     files: ["packages/graph/src/run/*.ts"],
     rules: {
-      ...restrictImports(`^(?!#core/public$|\\.)|^${OTHER_PACKAGE}`, "A graph runs on the public node alone."),
+      ...restrictImports(`^(?!#core/public$|node:crypto$|\\.)|^${OTHER_PACKAGE}`, "A graph runs on the public node alone."),
       "no-restricted-properties": ["error", { property: "mode", message: "It never looks at the mode." }],
     },
   },

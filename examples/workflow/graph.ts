@@ -28,7 +28,7 @@ const maps = YEARS.map((year) =>
     async run({ lines }, node) {
       node.log.info(`Reading ${lines.length} days of ${year}`);
       // A worker with the prop "delay" is slow enough to be killed by hand.
-      await node.sleep(node.props.delay ?? 0);
+      if ("delay" in node.props) await node.sleep(node.props.delay);
       const days = lines.map((line) => line.split(","));
       const totalsOf = (column: number) =>
         MONTHS.map((_, month) => {
@@ -54,7 +54,9 @@ const heat = task({
   inputs: { years: maps.map(({ outputs }) => outputs.heat) },
   outputs: { means: ByMonth },
   run: ({ years }) => ({
-    means: MONTHS.map((_, m) => sum(years.map((year) => year[m].tenths)) / sum(years.map((year) => 10 * year[m].count))),
+    means: MONTHS.map(
+      (_, m) => sum(years.map((year) => year[m].tenths)) / sum(years.map((year) => 10 * year[m].count)),
+    ),
   }),
 });
 

@@ -13,10 +13,20 @@ export function checksums(shape) {
     const inputs = { numbers: sources.map((from) => tasks.get(from).outputs.sum) };
     const run = ({ numbers }) => runs.push(id) && { sum: mix(index, numbers) };
     tasks.set(id, task({ id, flops, inputs, outputs: { sum: t.int32 }, run }));
-    values.set(id, mix(index, sources.map((from) => values.get(from))));
+    values.set(
+      id,
+      mix(
+        index,
+        sources.map((from) => values.get(from)),
+      ),
+    );
   });
   const last = [...values].filter(([id]) => edges.every(({ from }) => from !== id));
-  return { graph: { tasks: [...tasks.values()] }, runs, results: Object.fromEntries(last.map(([id, sum]) => [id, { sum }])) };
+  return {
+    graph: { tasks: [...tasks.values()] },
+    runs,
+    results: Object.fromEntries(last.map(([id, sum]) => [id, { sum }])),
+  };
 }
 
 export function deploymentOf(hosts, worker = { daemon: true }) {

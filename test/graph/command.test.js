@@ -11,7 +11,14 @@ describe("gras graph", () => {
   it("reports each scheduler as JSON, with a trace of its own", async () => {
     const folder = folderWith({ "g.dot": 'digraph { x, y, z [size="1e9"] }' });
     const options = ["--scheduler", "HEFT", "round-robin", "--hosts", "gamma,delta", "--format", "json"];
-    const { stdout } = await gras("graph", join(folder, "g.dot"), ...PLATFORM, ...options, "--trace", join(folder, "g.trace"));
+    const { stdout } = await gras(
+      "graph",
+      join(folder, "g.dot"),
+      ...PLATFORM,
+      ...options,
+      "--trace",
+      join(folder, "g.trace"),
+    );
     const hosts = [
       { host: "gamma", tasks: 2, utilization: 1 },
       { host: "delta", tasks: 1, utilization: 0.5 },
@@ -24,7 +31,8 @@ describe("gras graph", () => {
         { scheduler: "round-robin", makespan: 2, utilization: 0.75, criticalPath: ["z"], hosts },
       ],
     });
-    for (const name of ["g.heft.trace", "g.round-robin.trace"]) expect(existsSync(join(folder, name)), name).to.equal(true);
+    for (const name of ["g.heft.trace", "g.round-robin.trace"])
+      expect(existsSync(join(folder, name)), name).to.equal(true);
   });
 
   it("prints one row for a graph that names its hosts, with its ids as text", async () => {

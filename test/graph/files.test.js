@@ -28,7 +28,10 @@ const SAMPLES = {
   "DAX with a prefix": DAX.replace(/<(\/?)(?=\w)/g, "<$1dax:"),
   "WfFormat 1.2": OLD,
   "WfFormat 1.3": OLD.replace("1.2", "1.3").replace("jobs", "tasks"),
-  "WfFormat 1.4": OLD.replace("1.2", "1.4").replace("jobs", "tasks").replaceAll("runtime", "runtimeInSeconds").replaceAll("size", "sizeInBytes"),
+  "WfFormat 1.4": OLD.replace("1.2", "1.4")
+    .replace("jobs", "tasks")
+    .replaceAll("runtime", "runtimeInSeconds")
+    .replaceAll("size", "sizeInBytes"),
   "WfFormat 1.5": NEW,
   "WfFormat with only children": OLD.replace('"parents": ["a"]', '"children": ["c"]').replace(', "parents": ["b"]', ""),
   JSON: JSON.stringify(SAMPLE),
@@ -61,18 +64,27 @@ describe("loadGraph", () => {
 
   it("turns seconds into flops at the speed given, or the format's", async () => {
     const flopsOf = async (...args) => (await load(...args)).tasks[1].flops;
-    expect([await flopsOf(DAX), await flopsOf(NEW), await flopsOf(NEW, { speed: "3Gf" })]).to.deep.equal([8.4e9, 2e9, 6e9]);
+    expect([await flopsOf(DAX), await flopsOf(NEW), await flopsOf(NEW, { speed: "3Gf" })]).to.deep.equal([
+      8.4e9, 2e9, 6e9,
+    ]);
     expect(await failureOf(load(DAX, { speed: "fast" }))).to.match(/^INVALID_ARGUMENT: .*speed="fast"/);
   });
 
   it("adds root and end on request", async () => {
     const options = { speed: 4, rootAndEnd: true };
-    expect(brief(await load(DAX, options))).to.equal("a=6 b=8 c=1 root=0 end=0 root>a:10 a>b:100 a>b:200 b>end:30 b>c c>end");
-    expect(brief(await load("digraph { root -> a; b }", options))).to.equal("root=0 a=0 b=0 end=0 root>a a>end root>b b>end");
+    expect(brief(await load(DAX, options))).to.equal(
+      "a=6 b=8 c=1 root=0 end=0 root>a:10 a>b:100 a>b:200 b>end:30 b>c c>end",
+    );
+    expect(brief(await load("digraph { root -> a; b }", options))).to.equal(
+      "root=0 a=0 b=0 end=0 root>a a>end root>b b>end",
+    );
   });
 
   it("makes a transfer from each writer of a file, but none from a task to itself", async () => {
-    const text = DAX.replace('"0.25"/>', '"0.25"><uses file="left" link="input"/></job>').replace('"input" size="999"', '"inout"');
+    const text = DAX.replace('"0.25"/>', '"0.25"><uses file="left" link="input"/></job>').replace(
+      '"input" size="999"',
+      '"inout"',
+    );
     expect(brief(await load(text, { speed: 4 }))).to.equal("a=6 b=8 c=1 a>b:100 a>c:100 b>c:100 a>b:200");
   });
 

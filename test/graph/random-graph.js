@@ -28,7 +28,11 @@ export function layered({ size, width, hosts, seed = 1 }) {
 export function irregular({ size, hosts, seed }) {
   const { random, below, pick } = seeded(seed);
   const amount = (least, decades) => (random() < 0.1 ? 0 : Math.round(least * 10 ** (decades * random())));
-  const tasks = Array.from({ length: size }, (_, index) => ({ id: `t${index}`, flops: amount(1e6, 3), host: pick(hosts) }));
+  const tasks = Array.from({ length: size }, (_, index) => ({
+    id: `t${index}`,
+    flops: amount(1e6, 3),
+    host: pick(hosts),
+  }));
   const edges = [];
   tasks.forEach((to, index) => {
     const sources = index === 0 ? [] : Array.from({ length: below(5) }, () => tasks[below(index)]);

@@ -54,7 +54,10 @@ describe("graphApp", () => {
   });
 
   it("charges the flops and bytes of a graph that has no functions", async () => {
-    const tasks = [{ id: "x", flops: 1e9, host: "a" }, { id: "y", flops: 2e9, host: "b" }];
+    const tasks = [
+      { id: "x", flops: 1e9, host: "a" },
+      { id: "y", flops: 2e9, host: "b" },
+    ];
     const [graph, sim] = [{ tasks, edges: [{ from: "x", to: "y", bytes: 1e9 }] }, new Simulation()];
     await run(graph, {}, sim);
     const { makespan } = await simulateGraph(graph);
@@ -64,7 +67,11 @@ describe("graphApp", () => {
   it("follows a plan, its order, and a function", async () => {
     const notes = [];
     const tasks = ["x", "y", "z"].map((id) => task({ id, flops: 1e9, run: (_, { host }) => notes.push(id + host) }));
-    const plan = [{ id: "x", host: "b", after: "z" }, { id: "y", host: "b", after: "x" }, { id: "z", host: "b" }];
+    const plan = [
+      { id: "x", host: "b", after: "z" },
+      { id: "y", host: "b", after: "x" },
+      { id: "z", host: "b" },
+    ];
     await run({ tasks }, { scheduler: plan });
     expect(notes.splice(0)).to.deep.equal(["zb", "xb", "yb"]);
     await run({ tasks }, { scheduler: (_, { load }) => (load("a") === 0 ? "a" : undefined) });
@@ -122,7 +129,8 @@ describe("graphApp", () => {
     const [flaky, doomed] = [new Simulation(), new Simulation()];
     for (const time of [0.5, 1, 1.5]) flaky.at(time, () => flaky.restart("a"));
     doomed.at(0.5, () => doomed.crash("a"));
-    const runIn = (sim) => failureOf(run(chain(["a"], []), { attempts: 3, patience: "1min" }, sim, deploymentOf(["a"])));
+    const runIn = (sim) =>
+      failureOf(run(chain(["a"], []), { attempts: 3, patience: "1min" }, sim, deploymentOf(["a"])));
     expect(await runIn(flaky)).to.match(/^TASK_FAILED: .*task "s0" lost its worker or its inputs 3 times/);
     expect(await runIn(doomed)).to.match(/^TIMEOUT: .*no worker could be reached for 1min/);
   });

@@ -88,7 +88,9 @@ describe("the planners", () => {
       const [inserting, appending] = [naive(graph, costs), naive(graph, costs)];
       const { tasks } = heft.plan(graph, costs);
       const inOrder = tasks.map(({ id }) => graph.tasks.find((task) => task.id === id));
-      expect(asInPaper({ tasks })).to.deep.equal(asInPaper({ tasks: inOrder.map((task) => inserting.placeBest([task], true)) }));
+      expect(asInPaper({ tasks })).to.deep.equal(
+        asInPaper({ tasks: inOrder.map((task) => inserting.placeBest([task], true)) }),
+      );
       const expected = graph.tasks.map(() => appending.placeBest(graph.tasks.filter(appending.isReady), false));
       expect(asInPaper(minMin.plan(graph, costs))).to.deep.equal(asInPaper({ tasks: expected }));
     }
@@ -129,7 +131,8 @@ describe("a scheduler in simulateGraph", () => {
       const plan = planner.plan(graph, platformCosts(platform, { config }));
       const result = await simulateGraph(graph, { platform, config, scheduler: planner });
       expect(await simulateGraph(graph, { platform, config, scheduler: plan })).to.deep.equal(result);
-      for (const { id, end } of plan.tasks) expect(result.tasks.find((task) => task.id === id).end).to.be.closeTo(end, 1e-9);
+      for (const { id, end } of plan.tasks)
+        expect(result.tasks.find((task) => task.id === id).end).to.be.closeTo(end, 1e-9);
     }
   });
 
@@ -140,7 +143,10 @@ describe("a scheduler in simulateGraph", () => {
       { id: "z", host: "b" },
     ];
     const result = await simulateGraph(three, { scheduler });
-    expect([endsOf(result), result.criticalPath]).to.deep.equal([["a 2", "a 1", "b 1"], ["y", "x"]]);
+    expect([endsOf(result), result.criticalPath]).to.deep.equal([
+      ["a 2", "a 1", "b 1"],
+      ["y", "x"],
+    ]);
   });
 
   it("may be a function, which can put a task off", async () => {
@@ -151,8 +157,15 @@ describe("a scheduler in simulateGraph", () => {
   });
 
   it("is called when a task is ready, and only then do its inputs leave", async () => {
-    const tasks = [{ id: "x", flops: 1e9, host: "a" }, { id: "y", flops: 2e9, host: "b" }, { id: "z", flops: 0 }];
-    const edges = [{ from: "x", to: "z", bytes: 1e7 }, { from: "y", to: "z", bytes: 0 }];
+    const tasks = [
+      { id: "x", flops: 1e9, host: "a" },
+      { id: "y", flops: 2e9, host: "b" },
+      { id: "z", flops: 0 },
+    ];
+    const edges = [
+      { from: "x", to: "z", bytes: 1e7 },
+      { from: "y", to: "z", bytes: 0 },
+    ];
     const calls = [];
     const scheduler = ({ id }, { now, inputs }) => calls.push([id, now, inputs.map(({ host }) => host)]) && "c";
     const { makespan, criticalPath } = await simulateGraph({ tasks, edges }, { hosts: ["c"], scheduler });

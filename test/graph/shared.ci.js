@@ -32,7 +32,8 @@ const total = (items, field) => items.reduce((sum, item) => sum + (item[field] ?
 function totalsOf({ tasks, edges }) {
   const longest = new Map();
   const lengthTo = ({ id, flops }) => {
-    const before = () => edges.filter(({ to }) => to === id).map(({ from }) => lengthTo(tasks.find((task) => task.id === from)));
+    const before = () =>
+      edges.filter(({ to }) => to === id).map(({ from }) => lengthTo(tasks.find((task) => task.id === from)));
     if (!longest.has(id)) longest.set(id, flops + Math.max(0, ...before()));
     return longest.get(id);
   };

@@ -36,7 +36,10 @@ describe("simulateGraph", () => {
 
   it("charges a pure dependency only between hosts, and not beside a transfer", async () => {
     const startOf = async (host, ...edges) => {
-      const graph = { tasks: [on("a", "x"), on(host, "y")], edges: edges.map((bytes) => ({ from: "x", to: "y", bytes })) };
+      const graph = {
+        tasks: [on("a", "x"), on(host, "y")],
+        edges: edges.map((bytes) => ({ from: "x", to: "y", bytes })),
+      };
       return timesOf(await simulateGraph(graph)).y[0];
     };
     expect(await startOf("a", null)).to.equal(1);
@@ -69,7 +72,10 @@ describe("simulateGraph", () => {
     const run = () => expect.fail("it ran");
     const source = task({ id: "source", host: "a", outputs: { x: t.bytes }, bytes: { x: 1e6 }, run });
     const sink = task({ id: "sink", host: "b", inputs: { x: source.outputs.x, again: [source.outputs.x] }, run });
-    const plain = { tasks: [on("a", "source", 0), on("b", "sink", 0)], edges: [{ from: "source", to: "sink", bytes: 1e6 }] };
+    const plain = {
+      tasks: [on("a", "source", 0), on("b", "sink", 0)],
+      edges: [{ from: "source", to: "sink", bytes: 1e6 }],
+    };
     expect(await simulateGraph({ tasks: [source, sink] })).to.deep.equal(await simulateGraph(plain));
   });
 
@@ -77,8 +83,12 @@ describe("simulateGraph", () => {
     const graph = { tasks: [on("a", "x", 2)] };
     const under = async (...profile) => simulateGraph(graph, { platform: await platformWith(...profile) });
     expect((await under('speed_file="a.txt"', "1 0.5")).makespan).to.equal(3);
-    expect(await failureOf(under('speed_file="a.txt"', "1 0"))).to.match(/^DEADLOCK: task "x" never ends: its host has no speed/);
-    expect(await failureOf(under('state_file="a.txt"', "1 0"))).to.match(/^TASK_FAILED: task "x" failed at 1 s: host "a" is off/);
+    expect(await failureOf(under('speed_file="a.txt"', "1 0"))).to.match(
+      /^DEADLOCK: task "x" never ends: its host has no speed/,
+    );
+    expect(await failureOf(under('state_file="a.txt"', "1 0"))).to.match(
+      /^TASK_FAILED: task "x" failed at 1 s: host "a" is off/,
+    );
   });
 
   const [x, y] = [on("alpha", "x"), on("beta", "y")];
@@ -91,7 +101,10 @@ describe("simulateGraph", () => {
     [{ tasks: [x], edges: [xy] }, /^INVALID_GRAPH: .* names the unknown task "y"/],
     [{ tasks: [x, y], edges: [{ ...xy, bytes: -1 }] }, /^INVALID_GRAPH: .* has bytes=-1/],
     [{ tasks: [x, y], edges: [{ ...xy, size: 1 }] }, /^INVALID_GRAPH: .* has "size" and no "bytes"/],
-    [{ tasks: [x, y], edges: [xy, { from: "y", to: "x" }] }, /^INVALID_GRAPH: the graph has a cycle: "x" -> "y" -> "x"/],
+    [
+      { tasks: [x, y], edges: [xy, { from: "y", to: "x" }] },
+      /^INVALID_GRAPH: the graph has a cycle: "x" -> "y" -> "x"/,
+    ],
     [{ tasks: [{ ...x, outputs: { n: t.int32 }, run() {} }] }, /^INVALID_GRAPH: task "x" has a wrong output/],
     [{ tasks: [{ ...x, host: undefined }] }, /^INVALID_ARGUMENT: task "x" has no host/],
     [{ tasks: [{ ...x, host: "alpah" }] }, /^UNKNOWN_HOST: task "x": .* Did you mean "alpha"/],
@@ -105,7 +118,13 @@ describe("simulateGraph", () => {
   it("traces tasks that overlap in rows of their own", async () => {
     const trace = fileWith();
     const tasks = [on("a", "x", 1), { ...on("a", "y", 3), name: "blur" }, on("a", "z", 1), on("b", "end", 1)];
-    const graph = { tasks, edges: [{ from: "x", to: "z" }, { from: "y", to: "end", bytes: 1000, name: "image" }] };
+    const graph = {
+      tasks,
+      edges: [
+        { from: "x", to: "z" },
+        { from: "y", to: "end", bytes: 1000, name: "image" },
+      ],
+    };
     const result = await simulateGraph(graph, { trace });
     expect(result).to.deep.equal(await simulateGraph(graph));
     const read = await readOne(trace);
@@ -116,7 +135,9 @@ describe("simulateGraph", () => {
       ["a", "z", 2, undefined],
       ["b", "end", 5, true],
     ]);
-    expect(only(read, "send")).to.containSubset([{ t: 5, p: "a #2", to: "b", bytes: 1000, preview: "image (y → end)" }]);
+    expect(only(read, "send")).to.containSubset([
+      { t: 5, p: "a #2", to: "b", bytes: 1000, preview: "image (y → end)" },
+    ]);
     expect(read.complete).to.equal(true);
   });
 

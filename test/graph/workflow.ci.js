@@ -95,26 +95,32 @@ describe("graphApp", () => {
 describe("docs/graphs.md", () => {
   const folderWith = useFolders();
   const page = readFileSync(join(ROOT, "docs/graphs.md"), "utf8");
-  const blocks = (language) => Array.from(page.matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\`$`, "gms")), ([, code]) => code);
+  const blocks = (language) =>
+    Array.from(page.matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\`$`, "gms")), ([, code]) => code);
 
   it("shows what its first command prints", async () => {
     const [, ...args] = blocks("sh")[0].trim().split(" ");
     expect((await gras(...args)).stdout).to.equal(blocks("text")[0]);
   });
 
-  it("has programs that compile and print what they say", async () => {
-    const files = { "package.json": { type: "module" }, "node_modules/.keep": "", "sum/deployment.json": blocks("json")[0] };
+  it("has programs that print what they say, and types that refuse wrong tasks", async () => {
+    const files = {
+      "package.json": { type: "module" },
+      "node_modules/.keep": "",
+      "sum/deployment.json": blocks("json")[0],
+    };
     for (const code of blocks("ts")) {
       const [, name] = code.match(/^\/\/ (\S+)/);
       files[name] = (files[name] ?? "") + code;
     }
+    files["types.ts"] = readFileSync(join(import.meta.dirname, "fixtures/types.ts"), "utf8");
     const cwd = folderWith(files);
     symlinkSync(ROOT, join(cwd, "node_modules/gras-ts"));
     symlinkSync(join(ROOT, "examples"), join(cwd, "examples"));
     const node = (...args) => execFileSync(process.execPath, args, { cwd, encoding: "utf8" });
     const flags = ["--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", "--target", "es2023"];
     const types = ["--types", "node", "--typeRoots", join(ROOT, "node_modules/@types")];
-    node(join(ROOT, "node_modules/typescript/bin/tsc"), ...flags, ...types, "predict.ts", "sum/app.ts");
+    node(join(ROOT, "node_modules/typescript/bin/tsc"), ...flags, ...types, "predict.ts", "sum/app.ts", "types.ts");
     const said = Array.from(files["predict.ts"].matchAll(/^console\.log.* \/\/ (.*)$/gm), ([, line]) => `${line}\n`);
     expect(node("--import", import.meta.resolve("tsx/esm"), "predict.ts")).to.equal(said.join(""));
     for (const mode of MODES) expect(await logOf(mode, join(cwd, "sum"))).to.include("The sum is 385");

@@ -24,7 +24,10 @@ function show(runs: readonly Run[]): void {
   const legend = legendOf(runs);
   const template = part(find(document, "#pane", HTMLTemplateElement).content, ".pane");
   part(document, "footer").prepend(...spanKeysOf(legend, runs));
-  document.body.classList.toggle("gantt", runs.every(({ isGantt }) => isGantt));
+  document.body.classList.toggle(
+    "gantt",
+    runs.every(({ isGantt }) => isGantt),
+  );
   main.replaceChildren();
   for (const run of runs) panes.push(new Pane(main.appendChild(document.importNode(template, true)), run, legend));
 

@@ -43,7 +43,8 @@ export const isEntry = (item: Item): item is Entry => "order" in item;
 export const timeOf = (entry: Entry | Span): number => ("sent" in entry ? entry.sent : entry.t);
 
 /** A Gantt chart is blank between its tasks. */
-export const isDrawn = ({ isGantt }: Run, { state }: Activity): boolean => (isGantt ? state === "span" : state !== "off");
+export const isDrawn = ({ isGantt }: Run, { state }: Activity): boolean =>
+  isGantt ? state === "span" : state !== "off";
 
 export function spanOf(run: Run, lane: number, index: number): Span | undefined {
   const { times = [], doing = [] } = run.lanes[lane] ?? {};

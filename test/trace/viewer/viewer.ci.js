@@ -1,4 +1,6 @@
 import { expect } from "chai";
+import { simulateGraph } from "gras-ts/graph";
+import { readOne, useFiles } from "../traces.js";
 import { settle, usePages } from "./browser.js";
 import { HOSTILE, LOADS, NOT_LINEARIZABLE, STORY, arrive, log, ring, send, start, traceOf } from "./traces.js";
 
@@ -40,6 +42,29 @@ function colourAt(page, [x, y]) {
 
 describe("the viewer in Chromium", () => {
   const open = usePages();
+  const fileWith = useFiles();
+
+  it("shows a simulated graph as a Gantt chart", async () => {
+    const trace = fileWith();
+    const tasks = [
+      { id: "1", name: "blur", flops: 6e9, host: "a" },
+      { id: "2", name: "<b>crop</b>", flops: 4e9, host: "a" },
+    ];
+    await simulateGraph({ tasks }, { trace });
+    const page = await open([await readOne(trace)]);
+    expect(await textOf(page, ".counts")).to.match(/^2 tasks on 1 host · 0 transfers/);
+    expect((await textsOf(page, "footer span")).slice(0, 3)).to.deep.equal(["blur", "<b>crop</b>", "critical path"]);
+    const colours = [];
+    for (const [t, row] of [
+      [9, 0],
+      [7, 1],
+      [8.7, 1],
+    ])
+      colours.push(await colourAt(page, await placeOf(page, t, row)));
+    expect(colours).to.deep.equal(["#d9c2f5", "#a9d3f7", "#fafbfc"]);
+    await page.mouse.click(...(await placeOf(page, 5, 0)));
+    expect(await detailsOf(page)).to.include({ title: "Task: blur 1", host: "a", critical: "yes" });
+  });
 
   it("sums up the run, and lists its events", async () => {
     const page = await open([traceOf(STORY)]);

@@ -36,7 +36,9 @@ function cellsOf({ scheduler, makespan, hosts, utilization, criticalPath }: Row)
 function table(rows: readonly (readonly string[])[]): string[] {
   const widths = HEADINGS.map((_, column) => Math.max(...rows.map((cells) => cells[column]?.length ?? 0)));
   const pad = (cell: string, column: number): string =>
-    column === 0 || column === HEADINGS.length - 1 ? cell.padEnd(widths[column] ?? 0) : cell.padStart(widths[column] ?? 0);
+    column === 0 || column === HEADINGS.length - 1
+      ? cell.padEnd(widths[column] ?? 0)
+      : cell.padStart(widths[column] ?? 0);
   return rows.map((cells) => cells.map(pad).join("  ").trimEnd());
 }
 

@@ -54,7 +54,9 @@ function childrenOf(parent: XmlElement, name: string): XmlElement[] {
 function refuseMisspelt(element: XmlElement, parent: XmlElement, expected: readonly string[]): void {
   const name = nameOf(element);
   if (["job", "child", "parent", "uses"].includes(name)) {
-    throw element.fault(`<${element.tag}> does not belong in <${parent.tag}>. Move it, or close the element before it.`);
+    throw element.fault(
+      `<${element.tag}> does not belong in <${parent.tag}>. Move it, or close the element before it.`,
+    );
   }
   const meant = closestWord(name, expected);
   if (meant) throw element.fault(`<${element.tag}> is no element of a DAX. Did you mean <${meant}>?`);

@@ -52,7 +52,9 @@ export class DotSyntax {
   }
 
   tooDeep(position: number): Error {
-    return this.placeOf(position).fault(`braces are nested more than ${MAX_NESTING} deep. Close them, or flatten the file.`);
+    return this.placeOf(position).fault(
+      `braces are nested more than ${MAX_NESTING} deep. Close them, or flatten the file.`,
+    );
   }
 
   #id(node: SyntaxNode): string {
@@ -60,10 +62,13 @@ export class DotSyntax {
     const text = this.text.slice(from, to);
     if (name === "ConcatString") return this.childrenOf(node).reduce((all, part) => all + this.#id(part), "");
     if (name === "HTMLString") return text.slice(1, -1);
-    if (name === "String") return text.slice(1, -1).replace(/\\(.)/gs, (whole, next: string) => ESCAPES.get(next) ?? whole);
+    if (name === "String")
+      return text.slice(1, -1).replace(/\\(.)/gs, (whole, next: string) => ESCAPES.get(next) ?? whole);
     // Graphviz would make two nodes of task-1 or of 2b.
     if (name === "Number" && /[\p{L}\d_.]/u.test(this.text.charAt(from - 1) + this.text.charAt(to))) {
-      throw this.placeOf(from).fault(`the number ${text} runs into the text beside it. Put the whole name in double quotes.`);
+      throw this.placeOf(from).fault(
+        `the number ${text} runs into the text beside it. Put the whole name in double quotes.`,
+      );
     }
     return text;
   }

@@ -113,7 +113,9 @@ class DotReader {
 
   #sizeIn(parts: readonly SyntaxNode[]): Size | undefined {
     let size;
-    for (const attribute of parts.flatMap((part) => (part.name === "Attributes" ? part.getChildren("Attribute") : []))) {
+    for (const attribute of parts.flatMap((part) =>
+      part.name === "Attributes" ? part.getChildren("Attribute") : [],
+    )) {
       const [name, value] = this.syntax.childrenOf(attribute) as [SyntaxNode, SyntaxNode];
       if (this.syntax.idIn(name).trim().toLowerCase() !== "size") continue;
       size = { text: this.syntax.idIn(value).trim(), place: this.syntax.placeOf(value.from) };

@@ -7,7 +7,13 @@ export const BYTES: Dimension = { ...SIZE, remedy: () => "Write bytes, as in 422
 export const FLOPS: Dimension = { ...SPEED, remedy: () => 'Write flops, as in "2e9".' };
 
 /** A finite number, 0 or more. Errors name the place, the `subject` and its `field`. */
-export function readAmount(text: string | undefined, unit: Dimension, place: Place, subject: string, field: string): number {
+export function readAmount(
+  text: string | undefined,
+  unit: Dimension,
+  place: Place,
+  subject: string,
+  field: string,
+): number {
   return place.blame(() => toAmount(text, unit, subject, field));
 }
 

@@ -14,7 +14,10 @@ export function readWfFormat(root: JsonFields): Workflow {
   }
   const body = root.object("workflow");
   const workflow: Workflow = { jobs: [], dependencies: [], sizes: new Map() };
-  readDependencies(body.find("specification") ? readSpecified(body, workflow) : readInline(body, workflow, version), workflow);
+  readDependencies(
+    body.find("specification") ? readSpecified(body, workflow) : readInline(body, workflow, version),
+    workflow,
+  );
   return workflow;
 }
 
@@ -23,8 +26,14 @@ function readInline(body: JsonFields, workflow: Workflow, version = "1.4"): Entr
   // Files that were converted from one version to the next have either name.
   const [runtime, size]: [Keys, Keys] =
     version < "1.4"
-      ? [["runtime", "runtimeInSeconds"], ["size", "sizeInBytes"]]
-      : [["runtimeInSeconds", "runtime"], ["sizeInBytes", "size"]];
+      ? [
+          ["runtime", "runtimeInSeconds"],
+          ["size", "sizeInBytes"],
+        ]
+      : [
+          ["runtimeInSeconds", "runtime"],
+          ["sizeInBytes", "size"],
+        ];
   const tasks = entriesOf(body.list(body.find("jobs") ? "jobs" : "tasks"), "task", "name");
   for (const [id, task] of tasks) {
     const uses = entriesOf(task.list("files"), "file", "name").flatMap(([name, file]): Use[] => {
@@ -56,7 +65,9 @@ function readSpecified(body: JsonFields, workflow: Workflow): Entry[] {
       task.list(`${link}Files`).map((value): Use => {
         const file = textOf(value, `a file of task ${quote(id)}`);
         if (workflow.sizes.has(file)) return { file, link, place: value.place };
-        throw value.place.fault(`task ${quote(id)} names the unknown file ${quote(file)}. Add it to the list of files.`);
+        throw value.place.fault(
+          `task ${quote(id)} names the unknown file ${quote(file)}. Add it to the list of files.`,
+        );
       }),
     );
     const seconds = run.amount(SECONDS, "runtimeInSeconds");

@@ -75,7 +75,8 @@ export class Dag<State> {
 
   #addEdge(edge: Edge): void {
     const index = this.arcs.length;
-    const fault = index < MAX_EDGES ? faultOfEdge(edge) : `the graph has more than ${MAX_EDGES} edges. Make it smaller.`;
+    const fault =
+      index < MAX_EDGES ? faultOfEdge(edge) : `the graph has more than ${MAX_EDGES} edges. Make it smaller.`;
     if (fault) throw this.blame("edges", index, fault);
     const from = this.#byId.get(edge.from);
     const to = this.#byId.get(edge.to);
@@ -92,7 +93,9 @@ export class Dag<State> {
 
   #addInputs({ index, task, incoming }: Vertex<State>): void {
     const keyOf = (id: string, name: string | undefined): string => JSON.stringify([id, name]);
-    const present = new Set(incoming.flatMap(({ edge }) => (typeof edge.bytes === "number" ? keyOf(edge.from, edge.name) : [])));
+    const present = new Set(
+      incoming.flatMap(({ edge }) => (typeof edge.bytes === "number" ? keyOf(edge.from, edge.name) : [])),
+    );
     for (const { task: from, name, bytes } of inputsOf(task)) {
       if (!Object.hasOwn(this.#byId.get(from)?.task.outputs ?? {}, name)) {
         const input = `task ${quote(task.id)} takes the output ${quote(name)} of task ${quote(from)}`;

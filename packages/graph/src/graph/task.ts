@@ -4,13 +4,15 @@ import type { Inputs, Output, Task } from "./graph.js";
 
 type Descriptions = Readonly<Record<string, Description<unknown>>>;
 
+type None = Readonly<Record<string, never>>;
+
 type ValueOf<Input> = Input extends Output<infer Value> ? Value : never;
 
 type InputValues<In extends Inputs> = {
   [Name in keyof In]: In[Name] extends readonly (infer Each)[] ? ValueOf<Each>[] : ValueOf<In[Name]>;
 };
 
-type OutputValues<Out extends Descriptions> = [keyof Out] extends [never]
+type OutputValues<Out extends Descriptions> = Out extends None
   ? unknown
   : { [Name in keyof Out]: Infer<Out[Name]> };
 
@@ -30,12 +32,10 @@ export interface TaskWithOutputs<Out extends Descriptions> extends Task {
   readonly outputs: { readonly [Name in keyof Out]: Output<Infer<Out[Name]>> };
 }
 
-type None = Readonly<Record<never, never>>;
-
 /** A task with a function, whose argument and result have the types that its inputs and outputs describe. */
 export function task<In extends Inputs = None, Out extends Descriptions = None>(
   options: TaskOptions<In, Out>,
-): TaskWithOutputs<Out> {
+): NoInfer<TaskWithOutputs<Out>> {
   const { flops = 0, outputs: descriptions = {}, bytes = {}, ...rest } = options;
   const sizes = new Map(Object.entries<number | undefined>(bytes));
   if (typeof bytes !== "object") throw invalid("task: bytes", "the size of each output, as in { sum: 8 }", bytes);

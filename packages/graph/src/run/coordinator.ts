@@ -42,7 +42,9 @@ export class Coordinator {
     await over;
     this.#alone?.abort();
     for (const peer of this.#peers.values()) peer.close();
-    await Promise.allSettled(mortal.filter(({ status }) => status !== "lost").map(({ address }) => this.node.deliver(address, Stop)));
+    await Promise.allSettled(
+      mortal.filter(({ status }) => status !== "lost").map(({ address }) => this.node.deliver(address, Stop)),
+    );
     if (!this.dispatch.lineage.isComplete) throw signal.reason;
     const results = [...this.#results].sort(([a], [b]) => a.index - b.index);
     return Object.fromEntries(results.map(([{ task }, values]) => [task.id, values]));
@@ -107,7 +109,9 @@ export class Coordinator {
     if (outcome?.tag === "done" && isConnected) this.#release(this.dispatch.ended(job, worker));
     else {
       const unavailable = new Set(outcome?.tag === "unavailable" ? outcome.value : []);
-      const gone = [...holders].filter(([{ task, state }, asked]) => unavailable.has(task.id) && state.holder === asked);
+      const gone = [...holders].filter(
+        ([{ task, state }, asked]) => unavailable.has(task.id) && state.holder === asked,
+      );
       this.#release(gone);
       this.dispatch.outputsLost(gone.map(([source]) => source));
       this.#retry(job);
@@ -160,7 +164,10 @@ export class Coordinator {
     const { patience } = this.settings;
     const giveUp = (): never => {
       const time = typeof patience === "number" ? `${patience} s` : patience;
-      throw new GrasError("TIMEOUT", `no worker could be reached for ${time}. Start one, or raise the option patience.`);
+      throw new GrasError(
+        "TIMEOUT",
+        `no worker could be reached for ${time}. Start one, or raise the option patience.`,
+      );
     };
     const wait = this.node.sleep(patience, { signal: controller.signal }).then(() => true);
     this.#spawn(ignoreLoss(wait).then((isOver) => isOver && giveUp()));

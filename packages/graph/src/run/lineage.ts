@@ -1,17 +1,19 @@
 import { Dag, type Vertex } from "../graph/dag.js";
 import { carriesData, type Graph } from "../graph/graph.js";
 
-export class Status<Holder> {
+export interface Status<Holder> {
   /** It has yet to run, or to run again. */
-  isWanted = true;
-  hasEnded = false;
+  isWanted: boolean;
+  hasEnded: boolean;
   /** The worker that keeps its outputs. */
-  holder: Holder | undefined = undefined;
+  holder: Holder | undefined;
   /** The edges into it that are not satisfied: data that no worker keeps, or a dependency that has never ended. */
-  unmet = 0;
+  unmet: number;
   /** The edges that carry its data to tasks which are wanted. */
-  readers = 0;
+  readers: number;
 }
+
+type Tracked<Holder> = Vertex<Status<Holder>>;
 
 /**
  * Which tasks must run, and which outputs must be kept. An output that is lost is made again only if a task still
@@ -24,9 +26,9 @@ export class Lineage<Holder> {
   /** @param onReady Hears of a task that has become ready, which may happen to it many times. */
   constructor(
     graph: Graph,
-    private readonly onReady: (vertex: Vertex<Status<Holder>>) => void,
+    private readonly onReady: (vertex: Tracked<Holder>) => void,
   ) {
-    this.dag = new Dag(graph, () => new Status<Holder>());
+    this.dag = new Dag<Status<Holder>>(graph, () => ({ isWanted: true, hasEnded: false, holder: undefined, unmet: 0, readers: 0 }));
     this.#unended = this.dag.vertices.length;
     for (const { incoming, outgoing, state } of this.dag.vertices) {
       state.unmet = incoming.length;
@@ -38,12 +40,12 @@ export class Lineage<Holder> {
     return this.#unended === 0;
   }
 
-  isReady({ state }: Vertex<Status<Holder>>): boolean {
+  isReady({ state }: Tracked<Holder>): boolean {
     return state.isWanted && state.unmet === 0;
   }
 
   /** Returns the tasks whose outputs are no longer needed, each with the worker that keeps them. */
-  ended(vertex: Vertex<Status<Holder>>, holder: Holder): [Vertex<Status<Holder>>, Holder][] {
+  ended(vertex: Tracked<Holder>, holder: Holder): [Tracked<Holder>, Holder][] {
     const { state, outgoing } = vertex;
     const isFirst = !state.hasEnded;
     if (isFirst) this.#unended--;
@@ -53,7 +55,7 @@ export class Lineage<Holder> {
     }
     const sources = sourcesOf(vertex);
     for (const source of sources) source.state.readers--;
-    const released: [Vertex<Status<Holder>>, Holder][] = [];
+    const released: [Tracked<Holder>, Holder][] = [];
     for (const each of [...sources, vertex]) {
       if (each.state.readers > 0 || each.state.holder === undefined) continue;
       released.push([each, each.state.holder]);
@@ -63,7 +65,7 @@ export class Lineage<Holder> {
   }
 
   /** The outputs of these tasks are gone. */
-  lost(vertices: readonly Vertex<Status<Holder>>[]): void {
+  lost(vertices: readonly Tracked<Holder>[]): void {
     for (const vertex of vertices) this.#drop(vertex);
     // Grows as it is walked.
     const needed = vertices.filter(({ state }) => state.readers > 0);
@@ -78,7 +80,7 @@ export class Lineage<Holder> {
     }
   }
 
-  #drop({ state, outgoing }: Vertex<Status<Holder>>): void {
+  #drop({ state, outgoing }: Tracked<Holder>): void {
     state.holder = undefined;
     for (const { edge, to } of outgoing) if (carriesData(edge)) to.state.unmet++;
   }

@@ -28,7 +28,10 @@ export class Sources {
     if (!connection) return;
     this.#forget(address, connection);
     connection.controller.abort();
-    connection.peer.then((peer) => peer.close(), () => undefined);
+    connection.peer.then(
+      (peer) => peer.close(),
+      () => undefined,
+    );
   }
 
   #to(address: string): Connection {

@@ -56,7 +56,10 @@ export class Worker {
     if (!vertex) return { tag: "failed", value: "the worker's graph has no such task" };
     const { task, incoming } = vertex;
     try {
-      const { fetched, unavailable } = await this.#fetchAll(incoming.map(({ edge }) => edge), holders);
+      const { fetched, unavailable } = await this.#fetchAll(
+        incoming.map(({ edge }) => edge),
+        holders,
+      );
       if (unavailable.size > 0) return { tag: "unavailable", value: [...unavailable] };
       const work = task.run && ((): unknown => task.run?.(argumentOf(task, fetched) as never, node));
       const result = await node.span(labelOf(task), () => node.compute(task.flops, work ?? (() => undefined)));

@@ -1,12 +1,5 @@
 import { GrasError } from "#core";
-import {
-  type ActivityListener,
-  Engine,
-  type Host,
-  type NetworkModel,
-  type Platform,
-  quote,
-} from "#model";
+import { type ActivityListener, Engine, type Host, type NetworkModel, type Platform, quote } from "#model";
 import { PriorityQueue } from "../graph/priority-queue.js";
 import { Bundle } from "./bundle.js";
 

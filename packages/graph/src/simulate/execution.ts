@@ -107,7 +107,8 @@ export class Execution implements Placer<Progress> {
     state.host = findHost(this.platform, host);
     state.placedAt = this.activities.now;
     // If it was put off, it waited for that task's end more than for any of its inputs.
-    if (incoming.reduce((ready, { from }) => Math.max(ready, from.state.end), 0) < state.placedAt) state.cause = this.last;
+    if (incoming.reduce((ready, { from }) => Math.max(ready, from.state.end), 0) < state.placedAt)
+      state.cause = this.last;
     this.addLoad(state.host, 1);
     if (incoming.length === 0) this.start(job);
     for (const dependency of incoming) this.send(dependency);

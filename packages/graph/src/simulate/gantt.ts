@@ -28,7 +28,8 @@ export function runTraced(execution: Execution, file: string): void {
   activities.engine.meter = new Meter({
     load(t, resource, share) {
       if (++loads <= MAX_LOADS) writer.load(t, resource, share);
-      else if (loads === MAX_LOADS + 1) warnOnce(`${file}: the plots of load stop at ${t} s, after ${MAX_LOADS} changes`);
+      else if (loads === MAX_LOADS + 1)
+        warnOnce(`${file}: the plots of load stop at ${t} s, after ${MAX_LOADS} changes`);
     },
   });
   let failure;

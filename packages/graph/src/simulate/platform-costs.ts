@@ -36,13 +36,15 @@ export function platformCosts(platform: Platform, { config = {}, hosts: chosen }
     hosts,
     compute: ({ flops }, host) => flops / routes.host(host).speed,
     cores: (host) => routes.host(host).cores,
-    transfer: (edge, from, to) => (from === to && !carriesData(edge) ? 0 : timeOf(edge, routes.between(from, to), model)),
+    transfer: (edge, from, to) =>
+      from === to && !carriesData(edge) ? 0 : timeOf(edge, routes.between(from, to), model),
     meanTransfer: (edge) => timeOf(edge, (mean ??= routes.mean(hosts)), model),
   };
 }
 
 export function checkPlatform(platform: Platform): void {
-  if (!(platform instanceof Platform)) throw invalid("platform", "a platform, as from await loadPlatform(file)", platform);
+  if (!(platform instanceof Platform))
+    throw invalid("platform", "a platform, as from await loadPlatform(file)", platform);
 }
 
 /** @param subject Starts the error: what names the host. */

@@ -60,7 +60,8 @@ export class Lanes {
     let indexes = this.#activityIndexes.get(key);
     if (!indexes) this.#activityIndexes.set(key, (indexes = new Map<string, number>()));
     let index = indexes.get(detail);
-    if (index === undefined) indexes.set(detail, (index = this.activities.push({ state, detail, ...(critical && { critical }) }) - 1));
+    if (index === undefined)
+      indexes.set(detail, (index = this.activities.push({ state, detail, ...(critical && { critical }) }) - 1));
     return index;
   }
 }
