@@ -22,7 +22,6 @@ int main(int argc, char** argv) {
     else file >> edges.emplace_back().from >> edges.back().to >> edges.back().bytes;
   }
 
-  auto start = std::chrono::steady_clock::now();
   auto host = [&](int task) { return engine.host_by_name(tasks[task].host); };
   std::vector<sg::ExecPtr> execs;
   std::vector<sg::CommPtr> comms;
@@ -34,6 +33,7 @@ int main(int argc, char** argv) {
   }
   for (size_t i = 0; i < edges.size(); i++) comms[i]->set_source(host(edges[i].from))->set_destination(host(edges[i].to));
   for (size_t i = 0; i < tasks.size(); i++) execs[i]->vetoable_start()->set_host(host(i));
+  auto start = std::chrono::steady_clock::now();
   engine.run();
   std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
 

@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { layered } from "../../test/graph/random-graph.js";
+import { layered, seeded } from "../../test/graph/random-graph.js";
 import { contest, measure } from "../contest.js";
 import { clusterFile, scratch } from "../sim/cluster.js";
 import { buildPeer } from "../sim/suite.js";
@@ -10,13 +10,20 @@ const OURS = join(import.meta.dirname, "ours.js");
 const HOSTS = Array.from({ length: 100 }, (_, index) => `n${index}`);
 const [SMALL, LARGE] = [1e4, 1e5];
 
+const CASES = [
+  { title: "layers of 10", graphOf: (size) => layered({ size, width: 10, hosts: HOSTS }), hasPeer: true },
+  { title: "layers of 100", graphOf: (size) => layered({ size, width: 100, hosts: HOSTS }), hasPeer: true },
+  { title: "layers of 100, with HEFT", graphOf: (size) => layered({ size, width: 100 }), scheduler: "heft" },
+  { title: "one fork and join", graphOf: forkAndJoin },
+];
+
 export default async function run(rounds) {
   const peer = buildPeer(join(import.meta.dirname, "simgrid-peer.cpp"));
   const platform = clusterFile(HOSTS.length);
-  const ours = (graph, ...scheduler) => {
+  const ours = (graph, scheduler) => {
     const file = join(scratch, `graph-${graph.tasks.length}.json`);
     writeFileSync(file, JSON.stringify(graph));
-    return () => measure(process.execPath, [OURS, platform, file, ...scheduler]);
+    return () => measure(process.execPath, [OURS, platform, file, ...(scheduler ? [scheduler] : [])]);
   };
   const simgrid = (graph) => {
     const file = join(scratch, "graph.txt");
@@ -25,17 +32,15 @@ export default async function run(rounds) {
   };
 
   const rows = [["graph", `${whole(SMALL)} tasks`, "SimGrid", "our speed", `${whole(LARGE)} tasks`, "growth"]];
-  const add = async (title, shape, ...scheduler) => {
+  for (const { title, graphOf, scheduler, hasPeer } of CASES) {
     announce(title);
-    const [small, large] = [SMALL, LARGE].map((size) => layered({ size, ...shape }));
-    const entrants = { small: ours(small, ...scheduler), large: ours(large, ...scheduler) };
-    const result = await contest({ ...entrants, theirs: shape.hosts && peer && simgrid(small) }, rounds);
+    const [small, large] = [SMALL, LARGE].map(graphOf);
+    const entrants = { small: ours(small, scheduler), large: ours(large, scheduler) };
+    const result = await contest({ ...entrants, theirs: hasPeer && peer && simgrid(small) }, rounds);
     const [ten, hundred, theirs] = [result.small.seconds, result.large.seconds, result.theirs?.seconds];
-    const comparison = theirs ? [seconds(theirs), times(theirs / ten)] : [shape.hosts ? MISSING : "", ""];
+    const comparison = theirs ? [seconds(theirs), times(theirs / ten)] : [hasPeer ? MISSING : "", ""];
     rows.push([title, seconds(ten), ...comparison, seconds(hundred), times(hundred / ten)]);
-  };
-  for (const width of [10, 100, 300]) await add(`placed, ${width} wide`, { width, hosts: HOSTS });
-  for (const scheduler of ["heft", "min-min"]) await add(`${scheduler}, 100 wide`, { width: 100 }, scheduler);
+  }
   printTable(rows);
 }
 
@@ -44,4 +49,14 @@ function linesOf({ tasks, edges }) {
     ...tasks.map(({ host, flops }) => `task ${host} ${flops}`),
     ...edges.map(({ from, to, bytes }) => `edge ${from.slice(1)} ${to.slice(1)} ${bytes}`),
   ].join("\n");
+}
+
+function forkAndJoin(size) {
+  const { tasks } = layered({ size, width: size, hosts: HOSTS });
+  const { below } = seeded(size);
+  const edges = tasks.slice(2).flatMap(({ id }) => [
+    { from: "t0", to: id, bytes: 1e5 + below(1e6) },
+    { from: id, to: "t1", bytes: 1e5 + below(1e6) },
+  ]);
+  return { tasks, edges };
 }
