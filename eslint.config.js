@@ -133,7 +133,10 @@ export default defineConfig(
   {
     files: ["packages/graph/src/run/*.ts"],
     rules: {
-      ...restrictImports(`^(?!#core/public$|node:crypto$|\\.)|^${OTHER_PACKAGE}`, "A graph runs on the public node alone."),
+      ...restrictImports(
+        `^(?!#core/public$|node:crypto$|\\.)|^${OTHER_PACKAGE}`,
+        "A graph runs on the public node alone.",
+      ),
       "no-restricted-properties": ["error", { property: "mode", message: "It never looks at the mode." }],
     },
   },

@@ -29,6 +29,17 @@ const CONFIGS = [{}, {}, { "network/model": "CM02" }, { "network/crosstraffic": 
 
 const total = (items, field) => items.reduce((sum, item) => sum + (item[field] ?? 0), 0);
 
+/** Some platforms lack some routes. */
+function connectedHosts(platform, count, pick) {
+  const all = [...platform.hostNames()].map((name) => platform.host(name));
+  const hosts = [];
+  while (hosts.length < count) {
+    const host = pick(all);
+    if (hosts.every((other) => platform.findRoute(host, other) && platform.findRoute(other, host))) hosts.push(host);
+  }
+  return hosts.map(({ name }) => name);
+}
+
 function totalsOf({ tasks, edges }) {
   const longest = new Map();
   const lengthTo = ({ id, flops }) => {
@@ -64,8 +75,7 @@ describe("task graphs with SimGrid's answers", () => {
     for (let seed = 0; seed < RANDOM_CASES; seed++) {
       const { below, pick } = seeded(seed);
       const platform = join(SHARED, `simgrid/current/${PLATFORMS[seed % PLATFORMS.length]}.xml`);
-      const names = [...(await loadPlatform(platform)).hostNames()];
-      const hosts = Array.from({ length: 2 + below(10) }, () => pick(names));
+      const hosts = connectedHosts(await loadPlatform(platform), 2 + below(10), pick);
       const question = { platform, config: pick(CONFIGS), ...irregular({ size: 5 + below(80), hosts, seed }) };
       const file = join(folderWith({ [`${seed}.json`]: question }), `${seed}.json`);
       const { stdout } = await promisify(execFile)(join(SHARED, "tools/graph-oracle"), [file]);

@@ -12,9 +12,7 @@ type InputValues<In extends Inputs> = {
   [Name in keyof In]: In[Name] extends readonly (infer Each)[] ? ValueOf<Each>[] : ValueOf<In[Name]>;
 };
 
-type OutputValues<Out extends Descriptions> = Out extends None
-  ? unknown
-  : { [Name in keyof Out]: Infer<Out[Name]> };
+type OutputValues<Out extends Descriptions> = Out extends None ? unknown : { [Name in keyof Out]: Infer<Out[Name]> };
 
 export interface TaskOptions<In extends Inputs, Out extends Descriptions> extends Pick<Task, "id" | "host" | "name"> {
   /** What the simulator charges for `run`. The default is 0. */

@@ -28,7 +28,13 @@ export class Lineage<Holder> {
     graph: Graph,
     private readonly onReady: (vertex: Tracked<Holder>) => void,
   ) {
-    this.dag = new Dag<Status<Holder>>(graph, () => ({ isWanted: true, hasEnded: false, holder: undefined, unmet: 0, readers: 0 }));
+    this.dag = new Dag<Status<Holder>>(graph, () => ({
+      isWanted: true,
+      hasEnded: false,
+      holder: undefined,
+      unmet: 0,
+      readers: 0,
+    }));
     this.#unended = this.dag.vertices.length;
     for (const { incoming, outgoing, state } of this.dag.vertices) {
       state.unmet = incoming.length;
