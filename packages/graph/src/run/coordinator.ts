@@ -80,7 +80,8 @@ export class Coordinator {
 
   #lose(worker: WorkerState, error: GrasError): void {
     if (worker.status === "lost") return;
-    this.node.log.warn(`Lost the worker at ${worker.address}: ${error.message}`);
+    // Which call found it out would only mislead.
+    this.node.log.warn(`Lost the worker at ${worker.address}: ${error.message.replace(/^receive.*? failed: /, "")}`);
     this.#peers.delete(worker);
     for (const [other, peer] of this.#peers) {
       if (other.status === "busy") this.#spawn(ignoreLoss(this.node.send(peer, Lost, worker.address)));

@@ -7,6 +7,8 @@ const PADDING = 5;
 const LINE_PIXELS = 13;
 /** Of the room for a name that is cut short. */
 const MIN_NAME_PIXELS = 24;
+/** A bar this wide keeps its name, however long that is. */
+const AMPLE_PIXELS = 120;
 
 export interface Bar {
   readonly activity: Activity;
@@ -36,7 +38,7 @@ export function drawTasks(pen: Pen, frame: Frame, bars: readonly Bar[], middle: 
       pen.box("paper", x - 2, middle - half + 2, needed + 4, 2 * half - 4, 0.8);
       write(x, needed);
     };
-    if (needed <= inside) write(left + PADDING, inside);
+    if (inside >= Math.min(needed, AMPLE_PIXELS)) write(left + PADDING, inside);
     else if (needed <= after) {
       beside(right + PADDING);
       taken += PADDING + needed;
