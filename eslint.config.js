@@ -11,9 +11,10 @@ const packages = {
   sim: ["#core", "#model", "#trace/writer"],
   real: ["#core", "#trace/writer"],
   testing: ["#core", "#sim", "#real", "#trace/writer"],
+  graph: ["#core", "#core/public", "#model", "#trace/writer"],
   mpi: ["#core/public"],
   calibration: ["gras-ts"],
-  cli: ["#core", "#core/errors", "#model", "#sim", "#real", "#testing", "#trace", "#trace/writer"],
+  cli: ["#core", "#core/errors", "#graph", "#model", "#sim", "#real", "#testing", "#trace", "#trace/writer"],
 };
 
 /**
@@ -66,6 +67,7 @@ export const folders = {
     "check/learning/",
     ["check/", "explore/", "history/", "both/"],
   ],
+  graph: ["graph/", "schedule/", ["files/", "simulate/", "run/"]],
   mpi: [
     "api.ts",
     "arguments.ts",
@@ -120,8 +122,22 @@ export default defineConfig(
   {
     files: ["examples/*/*.ts"],
     rules: {
-      ...restrictImports("^(?!gras-ts(/mpi)?$|\\./)", "An example imports only gras-ts and its own files."),
+      ...restrictImports("^(?!gras-ts(/graph|/mpi)?$|\\./)", "An example imports only gras-ts and its own files."),
       "no-restricted-properties": ["error", { property: "mode", message: "An example never looks at the mode." }],
+    },
+  },
+  {
+    files: ["examples/workflow/graph.ts"],
+    rules: restrictImports("^(?!gras-ts(/graph)?$|node:fs$)", "It imports only gras-ts, and what reads its data."),
+  },
+  {
+    files: ["packages/graph/src/run/*.ts"],
+    rules: {
+      ...restrictImports(
+        `^(?!#core/public$|node:crypto$|\\.)|^${OTHER_PACKAGE}`,
+        "A graph runs on the public node alone.",
+      ),
+      "no-restricted-properties": ["error", { property: "mode", message: "It never looks at the mode." }],
     },
   },
   {

@@ -8,13 +8,17 @@ export type MessageKind = "send" | "deliver" | "call" | "reply" | "failure";
 /** Starts the id of each message that is HTTP, which only a simulation traces. */
 export const HTTP_TRACE_PREFIX = "http:";
 
+/** The role of the processes that stand for the rows of a Gantt chart, in the trace of a simulated graph. */
+export const GANTT_ROLE = "graph.tasks";
+
 /** Something that happened in a process. `p` names it: `role@host`, with `#n` for a later one of the same name. */
 export type ProcessEvent = { readonly t: number; readonly p: string } & ProcessFact;
 
 export type ProcessFact =
   | { readonly e: "start"; readonly host: string; readonly role: string }
   | { readonly e: "end"; readonly how: "done" | "failed" | "killed"; readonly error?: string }
-  | { readonly e: "state"; readonly state: ProcessState; readonly detail?: string }
+  /** A span is `critical` if it is a task on the critical path of a graph. */
+  | { readonly e: "state"; readonly state: ProcessState; readonly detail?: string; readonly critical?: true }
   | {
       readonly e: "send";
       /** The same in the message's `arrive` and `take`. */
