@@ -527,3 +527,14 @@ onBothBackends("HTTP", ({ run, solo }) => {
     expect(signal.reason.message).to.equal("the role has ended");
   });
 });
+
+onBothBackends("node.fetch", ({ solo }) => {
+  it("may be handed on without its node", async () => {
+    const text = await solo(async (node) => {
+      const port = await node.listenHttp(0, () => new Response("hello"));
+      const { fetch } = node;
+      return (await fetch(`http://localhost:${port}/`)).text();
+    });
+    expect(text).to.equal("hello");
+  });
+});

@@ -104,8 +104,9 @@ export class RuntimeNode implements api.Node {
     return this.#parts.http.listenHttp(...args);
   }
 
-  fetch(...args: Parameters<HttpNode["fetch"]>): Promise<Response> {
-    return this.#parts.http.fetch(...args);
+  /** Bound, as programs hand it to libraries. */
+  get fetch(): HttpNode["fetch"] {
+    return (input, init) => this.#parts.http.fetch(input, init);
   }
 
   connect(address: string, options?: api.WaitOptions): Promise<api.Peer> {
