@@ -44,6 +44,18 @@ describe("collectives", () => {
       },
     ));
 
+  it("round only what is a 32-bit float, and check only the whole result", () =>
+    inBoth(
+      3,
+      async (world) => [
+        await world.allreduce(t.tuple(t.float32, t.float64), [1, world.rank ? 0 : 0.1], "sum"),
+        await world.allreduce(t.array(t.float32), [Math.fround(0.1)], "sum"),
+        await world.allreduce(t.int8, [100, 100, -100][world.rank], "sum"),
+        (await failureOf(world.scan(t.int8, [0, 100, 100][world.rank], "sum"))).code,
+      ],
+      (results) => expect(results[2]).to.deep.equal([[3, 0.1], [Math.fround(0.3)], 100, "INVALID_PAYLOAD"]),
+    ));
+
   it("never match a program's own receives", () =>
     inBoth(
       2,

@@ -140,6 +140,18 @@ describe("messages between ranks", () => {
         expect(results[1]).to.deep.equal([["TIMEOUT", "CANCELLED"], { source: 0, tag: 3, bytes: 4 }, [1, 2]]),
     ));
 
+  it("are found by a loop that polls", async () => {
+    const sim = new Simulation();
+    const [poller] = deployRanks(sim, 2, async (world, node) => {
+      if (world.rank === 1) return node.sleep(0.01005).then(() => world.send(0, t.void, undefined));
+      let misses = 0;
+      while ((await failureOf(world.recv(1, t.void, { timeout: 0 }))).code === "TIMEOUT") misses++;
+      return misses;
+    });
+    await sim.run();
+    expect(poller.result).to.equal(100);
+  });
+
   it("go from a rank to itself, in order", () =>
     inBoth(
       1,

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { t } from "gras-ts";
 import { Simulation } from "gras-ts/sim";
-import { deployRanks, failureOf, inBoth } from "./harness.js";
+import { deployRanks, failureOf, inBoth, range } from "./harness.js";
 
 const Doubles = t.typedArray(Float64Array);
 const zeros = (length) => new Float64Array(length);
@@ -55,6 +55,20 @@ describe("ranks that differ in a collective", () => {
       (results) => expect(results.flat()).to.deep.equal(Array(8).fill("COLLECTIVE_MISMATCH")),
     ));
 
+  it("are found however many collectives are under way", async () => {
+    const program = (world) =>
+      Promise.all(range(100).map((index) => world.allreduce(t.int32, 1, index + world.rank ? "sum" : "max")));
+    expect((await simulate(2, program)).error.message).to.include("collective 1: rank 0 calls allreduce(int32, max)");
+  });
+
+  it("all hear why, though each ends as soon as it has", () =>
+    inBoth(
+      6,
+      async (world) => (await failureOf(world.allreduce(Doubles, zeros(world.rank === 5 ? 1 : 2), "sum"))).code,
+      (results) => expect(results).to.deep.equal(Array(6).fill("COLLECTIVE_MISMATCH")),
+      { algorithms: { allreduce: "rdb" } },
+    ));
+
   it("fail a rank that ends without its part", async () => {
     const { error } = await simulate(2, (world, node) =>
       world.rank ? world.reduce(t.int32, 1, "sum") : node.sleep(1),
@@ -99,6 +113,27 @@ describe("a mistake in a message", () => {
         );
       },
     ));
+
+  it("that a limit refuses fails its receiver, though its send has resolved", async () => {
+    const sim = new Simulation({ limits: { maxMessageBytes: 4096 } });
+    const ranks = deployRanks(sim, 2, async (world) => {
+      if (world.rank === 0) await world.send(1, t.bytes, new Uint8Array(5000));
+      return (await failureOf(world.recv(1 - world.rank, t.bytes))).code;
+    });
+    await sim.run();
+    expect(ranks.map(({ result }) => result)).to.deep.equal(["MESSAGE_TOO_LARGE", "CONNECTION_LOST"]);
+  });
+
+  it("leaves no receive behind a sendrecv that could not send", async () => {
+    const sim = new Simulation({ limits: { maxMessageBytes: 70_000 } });
+    const [first] = deployRanks(sim, 2, async (world, node) => {
+      if (world.rank === 1) return node.sleep(1).then(() => world.send(0, t.bytes, Uint8Array.of(7)));
+      const { code } = await failureOf(world.sendrecv(1, 1, t.bytes, new Uint8Array(80_000)));
+      return [code, ...(await world.recv(1, t.bytes)).value];
+    });
+    await sim.run();
+    expect(first.result).to.deep.equal(["MESSAGE_TOO_LARGE", 7]);
+  });
 
   it("is logged by its sender if it is never received", () =>
     inBoth(
@@ -168,6 +203,28 @@ describe("a rank that is gone", () => {
         expect(third).to.include("every other rank has ended");
       },
     ));
+
+  it("fails a collective on the rank that its first notice cannot reach", async () => {
+    const sim = new Simulation();
+    const program = async (world) => {
+      const { code } = await failureOf(world.allreduce(t.int32, 1, "sum"));
+      if (world.rank > 1) await world.sendrecv(5 - world.rank, 5 - world.rank, t.void, undefined);
+      return code;
+    };
+    const ranks = deployRanks(sim, 4, program, { entries: { 1: { host: "one" }, 3: { host: "far" } } });
+    sim.partition("h0", "far");
+    await sim.run();
+    expect(ranks.map(({ result }) => result)).to.deep.equal(Array(4).fill("CONNECTION_LOST"));
+  });
+
+  it("is no reason to blame a rank that gives up, and so misses a collective", async () => {
+    const { error } = await simulate(3, async (world, node, sim) => {
+      await world.barrier();
+      if (world.rank === 2) return dieAfter(world, node, sim);
+      return failureOf(world.rank === 0 ? world.recv(2, t.void) : world.reduce(t.int32, 1, "sum"));
+    });
+    expect(error).to.equal(undefined);
+  });
 
   it("counts as dead if its role throws", async () => {
     const sim = new Simulation();

@@ -35,15 +35,15 @@ export class Communicator implements World {
   }
 
   send<T>(to: number, description: Description<T>, value: T, options?: SendOptions): Promise<void> {
-    return start(() => this.#pointToPoint.send("send", to, description, value, options));
+    return this.#start(() => this.#pointToPoint.send("send", to, description, value, options));
   }
 
   ssend<T>(to: number, description: Description<T>, value: T, options?: SendOptions): Promise<void> {
-    return start(() => this.#pointToPoint.send("ssend", to, description, value, options));
+    return this.#start(() => this.#pointToPoint.send("ssend", to, description, value, options));
   }
 
   recv<T>(from: number | "any", description: Description<T>, options?: RecvOptions): Promise<Status & { value: T }> {
-    return start(() => this.#pointToPoint.recv(from, description, options));
+    return this.#start(() => this.#pointToPoint.recv(from, description, options));
   }
 
   sendrecv<T>(
@@ -53,19 +53,19 @@ export class Communicator implements World {
     value: T,
     options?: SendOptions,
   ): Promise<Status & { value: T }> {
-    return start(() => this.#pointToPoint.sendrecv(to, from, description, value, options));
+    return this.#start(() => this.#pointToPoint.sendrecv(to, from, description, value, options));
   }
 
   probe(from: number | "any", options?: RecvOptions): Promise<Status & { bytes: number }> {
-    return start(() => this.#pointToPoint.probe(from, options));
+    return this.#start(() => this.#pointToPoint.probe(from, options));
   }
 
   barrier(): Promise<void> {
-    return start(() => this.#run("barrier", "", barrier));
+    return this.#start(() => this.#run("barrier", "", barrier));
   }
 
   bcast<T>(description: Description<T>, value: T | undefined, options?: RootOptions): Promise<T> {
-    return start(() => {
+    return this.#start(() => {
       const root = this.#rootOf("bcast", options);
       const own = this.rank === root ? snapshot(description, value as T) : undefined;
       return this.#run("bcast", `${shapeOf(description)}, root ${root}`, async (call) =>
@@ -75,7 +75,7 @@ export class Communicator implements World {
   }
 
   reduce<T>(description: Description<T>, value: T, op: Operator<T>, options?: RootOptions): Promise<T | undefined> {
-    return start(() => {
+    return this.#start(() => {
       const root = this.#rootOf("reduce", options);
       const { reduction, own, detail } = Reduction.of("reduce", description, value, op);
       const algorithm = this.#algorithms.reduce;
@@ -84,21 +84,21 @@ export class Communicator implements World {
   }
 
   allreduce<T>(description: Description<T>, value: T, op: Operator<T>): Promise<T> {
-    return start(() => {
+    return this.#start(() => {
       const { reduction, own, detail } = Reduction.of("allreduce", description, value, op);
       return this.#run("allreduce", detail, (call) => allreduce(call, reduction, own, this.#algorithms));
     });
   }
 
   scan<T>(description: Description<T>, value: T, op: Operator<T>): Promise<T> {
-    return start(() => {
+    return this.#start(() => {
       const { reduction, own, detail } = Reduction.of("scan", description, value, op);
       return this.#run("scan", detail, (call) => scan(call, reduction, own));
     });
   }
 
   gather<T>(description: Description<T>, value: T, options?: RootOptions): Promise<T[] | undefined> {
-    return start(() => {
+    return this.#start(() => {
       const root = this.#rootOf("gather", options);
       const own = snapshot(description, value);
       return this.#run("gather", `${own.shape}, root ${root}`, async (call) =>
@@ -108,14 +108,14 @@ export class Communicator implements World {
   }
 
   allgather<T>(description: Description<T>, value: T): Promise<T[]> {
-    return start(() => {
+    return this.#start(() => {
       const own = snapshot(description, value);
       return this.#exchange("allgather", description, () => own);
     });
   }
 
   scatter<T>(description: Description<T>, values: readonly T[] | undefined, options?: RootOptions): Promise<T> {
-    return start(() => {
+    return this.#start(() => {
       const root = this.#rootOf("scatter", options);
       const blocks = this.rank === root ? this.#blocksOf("scatter", description, values) : [];
       return this.#run("scatter", `${shapeOf(description)}, root ${root}`, async (call) =>
@@ -125,7 +125,7 @@ export class Communicator implements World {
   }
 
   alltoall<T>(description: Description<T>, values: readonly T[]): Promise<T[]> {
-    return start(() => {
+    return this.#start(() => {
       const blocks = this.#blocksOf("alltoall", description, values);
       if (this.#algorithms.alltoall === "pair" && !Number.isInteger(Math.log2(this.size))) {
         const text = `alltoall: the algorithm "pair" needs a power of two of ranks, and there are ${this.size}. Use "ring".`;
@@ -138,7 +138,7 @@ export class Communicator implements World {
   split(color: number, key?: number): Promise<World>;
   split(color: number | undefined, key?: number): Promise<World | undefined>;
   split(color: number | undefined, key = 0): Promise<World | undefined> {
-    return start(() => {
+    return this.#start(() => {
       if (color !== undefined && !Number.isSafeInteger(color)) throw invalid("split: color", "a whole number", color);
       if (!Number.isFinite(key)) throw invalid("split: key", "a number", key);
       return this.#run("split", "", async (call) => {
@@ -150,6 +150,17 @@ export class Communicator implements World {
         return new Communicator(this.#progress, `${this.#context.name}/${call.number}`, group, this.#algorithms);
       });
     });
+  }
+
+  /** As with a `Comm`: a mistake in the call is heard even if nobody awaits it, and a later failure waits to be awaited. */
+  #start<Result>(call: () => Promise<Result>): Promise<Result> {
+    try {
+      const promise = call();
+      promise.catch(this.#progress.callFailed);
+      return promise;
+    } catch (error) {
+      return Promise.reject(error as Error);
+    }
   }
 
   #exchange<T>(
@@ -184,19 +195,4 @@ export class Communicator implements World {
   #blocksOf<T>(call: string, description: Description<T>, values: readonly T[] | undefined): Packed[] {
     return Array.from(checkValues(values, this.size, call), (value) => snapshot(description, value));
   }
-}
-
-/** As with a `Comm`: a mistake in the call is heard even if nobody awaits it, and a later failure waits to be awaited. */
-function start<Result>(call: () => Promise<Result>): Promise<Result> {
-  try {
-    const promise = call();
-    promise.catch(ignore);
-    return promise;
-  } catch (error) {
-    return Promise.reject(error as Error);
-  }
-}
-
-function ignore(): void {
-  // Whoever awaits the promise hears of it.
 }

@@ -1,4 +1,4 @@
-import { type Description, GrasError, type Node, pack, unpack } from "#core/public";
+import { type Description, type Duration, GrasError, type Node, pack, unpack } from "#core/public";
 import type { RecvOptions, SendOptions, Status } from "./api.js";
 import { checkOptions, checkRank, checkTag, invalid } from "./arguments.js";
 import { copy } from "./collectives/values.js";
@@ -11,6 +11,8 @@ import type { Envelope } from "./transport/protocol.js";
 
 const SEND_OPTIONS = ["tag"];
 const RECV_OPTIONS = ["tag", "timeout", "signal"];
+/** What a poll that finds nothing takes at least, as in SMPI. Simulated time would otherwise stand still in a loop of them. */
+const POLL_SECONDS = 1e-4;
 
 /** A communicator's calls between two ranks. Each throws at once if its arguments are wrong. */
 export class PointToPoint {
@@ -36,17 +38,7 @@ export class PointToPoint {
     options: RecvOptions | undefined,
   ): Promise<Status & { value: T }> {
     if (!("~codec" in Object(description))) throw invalid("recv", "a description, such as t.int32", description);
-    const receive = this.#post("recv", rank, options);
-    return receive.promise.then((envelope) => {
-      try {
-        return { value: unpack(description, envelope), source: envelope.source, tag: envelope.tag };
-      } catch (error) {
-        const { code, message, cause } = error as GrasError;
-        throw new GrasError(code, `${receive.describe()} got a message from rank ${envelope.from}: ${message}`, {
-          cause,
-        });
-      }
-    });
+    return this.#valueOf(this.#post("recv", rank, options), description);
   }
 
   sendrecv<T>(
@@ -63,7 +55,10 @@ export class PointToPoint {
     if (to === rank && from === rank && !this.#hasMessagesToItself()) {
       return Promise.resolve({ value: copy(description, value), source: rank, tag });
     }
-    return Promise.all([this.recv(from, description, { tag }), send()]).then(([received]) => received);
+    const receive = this.#post("recv", from, { tag });
+    const sent = send();
+    sent?.catch((error: unknown) => this.context.mailbox.matcher.fail(receive, error));
+    return Promise.all([this.#valueOf(receive, description), sent]).then(([received]) => received);
   }
 
   probe(rank: number | "any", options: RecvOptions | undefined): Promise<Status & { bytes: number }> {
@@ -77,6 +72,19 @@ export class PointToPoint {
   describeReceive({ takes, from, tag }: Receive): string {
     const verb = takes ? "recv" : "probe";
     return `rank ${this.progress.links.rank}'s ${verb} from ${describeSource(from)} with ${describeTag(tag)}`;
+  }
+
+  #valueOf<T>(receive: Receive, description: Description<T>): Promise<Status & { value: T }> {
+    return receive.promise.then((envelope) => {
+      try {
+        return { value: unpack(description, envelope), source: envelope.source, tag: envelope.tag };
+      } catch (error) {
+        const { code, message, cause } = error as GrasError;
+        throw new GrasError(code, `${receive.describe()} got a message from rank ${envelope.from}: ${message}`, {
+          cause,
+        });
+      }
+    });
   }
 
   /** Checks the arguments, and returns what starts the send. */
@@ -128,16 +136,20 @@ function limit(node: Node, receive: Receive, { timeout, signal }: RecvOptions, f
   receive.onMatchOver = () => over.abort();
   signal?.addEventListener("abort", () => fail(cancelled(receive, signal)), { signal: over.signal });
   if (timeout === undefined) return;
-  node.sleep(timeout, { signal: over.signal, label: () => receive.describe() }).then(
-    () =>
-      fail(
-        new GrasError(
-          "TIMEOUT",
-          `${receive.describe()} timed out after ${timeout}${typeof timeout === "number" ? " s" : ""}`,
-        ),
-      ),
-    () => over.signal.aborted || fail(invalid("timeout", 'a duration, such as 1.5 or "250ms"', timeout)),
-  );
+  const options = { signal: over.signal, label: () => receive.describe() };
+  const start = node.now();
+  node
+    .sleep(timeout, options)
+    .then(() => (node.now() > start ? undefined : node.sleep(POLL_SECONDS, options)))
+    .then(
+      () => fail(timedOut(receive, timeout)),
+      () => over.signal.aborted || fail(invalid("timeout", 'a duration, such as 1.5 or "250ms"', timeout)),
+    );
+}
+
+function timedOut(receive: Receive, timeout: Duration): GrasError {
+  const time = typeof timeout === "number" ? `${timeout} s` : timeout;
+  return new GrasError("TIMEOUT", `${receive.describe()} timed out after ${time}`);
 }
 
 function cancelled(receive: Receive, signal: AbortSignal): GrasError {

@@ -85,8 +85,13 @@ export class Reduction<T> {
     const [a, b] = isScalar ? [[lower], [higher]] : [elementsOf(lower), elementsOf(higher)];
     combineElements(op, a, b);
     if (ArrayBuffer.isView(a)) return lower;
-    const results = shape.includes("float32") ? (a as number[]).map(Math.fround) : (a as unknown[]);
-    return copy(description, (isScalar ? results[0] : results) as T);
+    const results = /^(array<)?float32\b/.test(shape) ? (a as number[]).map(Math.fround) : (a as unknown[]);
+    return (isScalar ? results[0] : results) as T;
+  }
+
+  /** A result as another rank would receive it. Throws if it does not fit its description. */
+  checked(result: T): T {
+    return this.commutes && !ArrayBuffer.isView(elementsOf(result)) ? copy(this.description, result) : result;
   }
 
   /** The same reduction for slices of a value, if it can be cut. */

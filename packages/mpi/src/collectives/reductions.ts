@@ -45,7 +45,7 @@ async function byRecursiveDoubling<T>(call: Collective, reduction: Reduction<T>,
     result = partner < rank ? reduction.combine(theirs, result) : reduction.combine(result, theirs);
   }
   if (isPaired) await call.send(rank - 1, reduction.pack(result));
-  return result;
+  return reduction.checked(result);
 }
 
 /** Each slice of the vector goes round the ring once to be reduced, and once more to be shared. */

@@ -72,12 +72,13 @@ async function reduceByTree<T>(
   const { parent, children } = treeOf(call, top);
   let result = own;
   for (const child of children) result = reduction.combine(result, reduction.unpack(await call.recv(child)));
-  if (call.rank === top && top === root) return result;
+  if (call.rank === top && top === root) return reduction.checked(result);
   await call.send(parent ?? root, reduction.pack(result));
   return call.rank === root ? reduction.unpack(await call.recv(top)) : undefined;
 }
 
 /** Combines them from the left. */
 export function fold<T>(reduction: Reduction<T>, blocks: readonly Packed[]): T {
-  return blocks.map((block) => reduction.unpack(block)).reduce((lower, higher) => reduction.combine(lower, higher));
+  const values = blocks.map((block) => reduction.unpack(block));
+  return reduction.checked(values.reduce((lower, higher) => reduction.combine(lower, higher)));
 }

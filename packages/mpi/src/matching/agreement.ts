@@ -7,19 +7,28 @@ const REMEMBERED = 64;
 export class Agreement {
   /** By the collective's number: the first that was heard, this rank's own included. */
   readonly #claims = new Map<number, { readonly rank: number; readonly signature: string }>();
+  /** The numbers of the last that have ended here, oldest first. */
+  readonly #ended: number[] = [];
   #started = 0;
 
-  /** The number of this rank's next collective. */
-  next(): number {
-    this.#claims.delete(this.#started - REMEMBERED);
-    return this.#started++;
+  /** The number of this rank's next collective. Its claim must come before `start`. */
+  get next(): number {
+    return this.#started;
+  }
+
+  start(): void {
+    this.#started++;
+  }
+
+  end(collective: number): void {
+    if (this.#ended.push(collective) > REMEMBERED) this.#claims.delete(this.#ended.shift() as number);
   }
 
   /** Returns the error if another rank has said otherwise. */
   claim(collective: number, rank: number, signature: string): GrasError | undefined {
     const other = this.#claims.get(collective);
     if (other === undefined) {
-      if (collective >= this.#started - REMEMBERED) this.#claims.set(collective, { rank, signature });
+      if (collective >= this.#started) this.#claims.set(collective, { rank, signature });
       return undefined;
     }
     if (other.signature === signature) return undefined;

@@ -8,6 +8,13 @@ import { Matcher } from "./matcher.js";
 
 const MAX_TEXT_LENGTH = 4096;
 
+interface Engine {
+  /** Whether a call of this rank has failed for the loss of another. */
+  readonly hasSeenLoss: boolean;
+  want(change: 1 | -1): void;
+  drain(): Promise<void>;
+}
+
 /**
  * What one rank knows of a communicator's collectives. They are numbered in the order of their calls, and a message's
  * tag is that number. One that fails is revoked on every rank, with all later ones, so that no rank waits for ever.
@@ -26,9 +33,9 @@ export class CollectiveState {
   constructor(
     private readonly context: string,
     private readonly links: Links,
-    demand: { want(change: 1 | -1): void },
+    private readonly engine: Engine,
   ) {
-    this.matcher = new Matcher(demand);
+    this.matcher = new Matcher(engine);
   }
 
   /** A mistake that no call has reported. */
@@ -39,17 +46,23 @@ export class CollectiveState {
 
   /** Runs this rank's next collective. */
   run<Result>(signature: string, algorithm: (number: number) => Promise<Result>): Promise<Result> {
-    const number = this.#agreement.next();
+    const number = this.#agreement.next;
     return new Promise((resolve, reject) => {
       this.#open.set(number, { signature, reject });
       this.#claim(number, this.links.rank, signature);
+      this.#agreement.start();
       if (this.hasFailed(number)) return this.#failOpen();
       algorithm(number).then(
         (result) => {
           this.#open.delete(number);
+          this.#agreement.end(number);
           resolve(result);
         },
-        (error: unknown) => this.#revoke(number, error),
+        async (error: unknown) => {
+          // A rank that has gone may have said why, and that is the better error.
+          await this.engine.drain();
+          this.#revoke(number, error);
+        },
       );
     });
   }
@@ -68,7 +81,11 @@ export class CollectiveState {
   }
 
   noticed({ kind, from, collective, text }: Notice): void {
-    if (kind === "waiting") return this.#claim(collective, from, text);
+    if (kind === "waiting") {
+      // The notice of the rank that failed first may not have reached it.
+      if (this.hasFailed(collective)) this.links.notify(from, this.#revocation(collective, this.#failure?.error));
+      return this.#claim(collective, from, text);
+    }
     this.#fail(collective, new GrasError(kind === "mismatch" ? "COLLECTIVE_MISMATCH" : "CONNECTION_LOST", text));
   }
 
@@ -81,8 +98,7 @@ export class CollectiveState {
     this.#remindedUpTo = postedBy;
     for (const { from, tag, since } of this.matcher.posted) {
       if (since > postedBy) return since;
-      if (since > reminded)
-        this.links.to(from).notify(this.#notice("waiting", tag, this.#open.get(tag)?.signature ?? ""));
+      if (since > reminded) this.links.notify(from, this.#notice("waiting", tag, this.#open.get(tag)?.signature ?? ""));
     }
     return Infinity;
   }
@@ -98,8 +114,10 @@ export class CollectiveState {
     this.#closed = true;
     for (const message of this.matcher.unexpected) {
       const { from, tag, signature } = message.payload;
+      const call = `rank ${from} calls ${signature}, but rank ${this.links.rank} has ended`;
       if (this.hasFailed(tag)) this.#refuse(message);
-      else this.#revoke(tag, mismatch(tag, `rank ${from} calls ${signature}, but rank ${this.links.rank} has ended`));
+      else if (this.engine.hasSeenLoss) this.#revoke(tag, new GrasError("CONNECTION_LOST", `${call} after a failure`));
+      else this.#revoke(tag, mismatch(tag, call));
     }
   }
 
@@ -110,10 +128,8 @@ export class CollectiveState {
 
   #revoke(number: number, error: unknown): void {
     if (this.hasFailed(number)) return;
-    const notice = isMismatch(error)
-      ? this.#notice("mismatch", number, error.message)
-      : this.#notice("revoked", number, `collective ${number + 1} failed on rank ${this.links.rank}: ${textOf(error)}`);
-    for (const rank of this.group?.others() ?? []) this.links.to(rank).notify(notice);
+    const notice = this.#revocation(number, error);
+    for (const rank of this.group?.others() ?? []) this.links.notify(rank, notice);
     this.#fail(number, error);
   }
 
@@ -137,6 +153,15 @@ export class CollectiveState {
   #refuse(message: Incoming): void {
     this.matcher.drop(message);
     message.refuse(textOf(this.#failure?.error));
+  }
+
+  #revocation(number: number, error: unknown): Notice {
+    if (isMismatch(error)) return this.#notice("mismatch", number, error.message);
+    return this.#notice(
+      "revoked",
+      number,
+      `collective ${number + 1} failed on rank ${this.links.rank}: ${textOf(error)}`,
+    );
   }
 
   #notice(kind: Notice["kind"], collective: number, text: string): Notice {

@@ -66,10 +66,9 @@ export class Mailbox {
 
   /** A receive from any rank fails once for each death, and always when no other rank is left. */
   #reviewAny(): void {
+    if (this.#untold.length === 0 && !this.#isAlone()) return;
     const receives = this.matcher.postedFrom(ANY);
-    if (receives.length === 0) return;
-    const death = this.#untold.shift();
-    if (death === undefined && !this.#isAlone()) return;
+    const death = receives.length > 0 ? this.#untold.shift() : undefined;
     for (const receive of receives) {
       const call = receive.describe();
       const error = death

@@ -31,6 +31,7 @@ export interface Context {
 /** One rank's progress engine. While any call waits, it takes what comes and hands it to its communicator. */
 export class Progress {
   readonly links: Links;
+  hasSeenLoss = false;
   readonly #contexts = new Map<string, Context>();
   /** How many calls need it to look for messages. */
   #wanted = 0;
@@ -75,6 +76,18 @@ export class Progress {
     if (this.#reminder === undefined && !this.#finished) this.#setReminder(REMINDER_SECONDS);
   }
 
+  /** Resolves once all that has come has been handed on. */
+  async drain(): Promise<void> {
+    this.want(1);
+    while (this.#probe?.done === true) await this.#probe.catch(() => undefined);
+    this.want(-1);
+  }
+
+  /** Hears how each call that has been made fails. */
+  readonly callFailed = (error: unknown): void => {
+    this.hasSeenLoss ||= error instanceof GrasError && error.code === "CONNECTION_LOST";
+  };
+
   lost(link: Link, loss: Loss): void {
     for (const { mailbox, collectives } of this.#contexts.values()) {
       mailbox.lost(link, loss);
@@ -90,7 +103,8 @@ export class Progress {
     for (const context of this.#contexts.values()) close(context);
     this.want(1);
     await this.links.flushed();
-    while (this.#probe?.done === true) await this.#probe.catch(() => undefined);
+    await this.drain();
+    await this.links.notified();
     this.want(-1);
     for (const { collectives } of this.#contexts.values()) {
       if (collectives.unheardMismatch) throw collectives.unheardMismatch;

@@ -63,10 +63,17 @@ export class Link {
     return new Promise((resolve) => this.#whenOpen((peer) => resolve(this.#deliver(peer, message))));
   }
 
-  /** It takes no bandwidth in simulation, and nobody hears whether it arrives. */
-  notify(notice: Notice): void {
-    const label = `a notice to rank ${this.rank}`;
-    this.#whenOpen((peer) => void (peer && this.node.deliver(peer, Notice, notice, { simulatedBytes: 0, label })));
+  /** Resolves once it is on its way, or never will be. It takes no bandwidth in simulation. */
+  async notify(notice: Notice): Promise<void> {
+    const peer = await new Promise<Peer | undefined>((resolve) => this.#whenOpen(resolve));
+    if (peer)
+      void this.node.deliver(peer, Notice, notice, { simulatedBytes: 0, label: `a notice to rank ${this.rank}` });
+  }
+
+  /** A message that its sender takes for sent has been refused, so that later ones would overtake it. */
+  abandon({ code, message }: GrasError): void {
+    this.#lose(`is given up, since ${message}`, true, code);
+    this.#peer?.close();
   }
 
   /** A message of the rank's has come by this connection. */

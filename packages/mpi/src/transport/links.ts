@@ -1,7 +1,7 @@
-import type { Node } from "#core/public";
+import { GrasError, type Node } from "#core/public";
 import { Detector } from "./detector.js";
 import { Link, type Loss } from "./link.js";
-import type { Outgoing } from "./protocol.js";
+import type { Notice, Outgoing } from "./protocol.js";
 import type { Member } from "./roster.js";
 
 /** A send of fewer bytes resolves at once, as with SMPI's `smpi/send-is-detached-thresh`. */
@@ -11,11 +11,14 @@ const MAX_BUFFERED_BYTES = 16 * 2 ** 20;
 /** What a buffered message counts for, beyond its bytes. */
 const OVERHEAD_BYTES = 256;
 const MAX_WARNINGS = 10;
+const NOTICE_SECONDS = 2;
 
 /** One rank's links to the others, each made on first use, and the sends that have yet to be received. */
 export class Links {
   readonly #links = new Map<number, Link>();
   readonly #detector: Detector;
+  /** Those that wait for their connections. */
+  readonly #notices = new Set<Promise<void>>();
   #unreceived = 0;
   #onFlushed: (() => void) | undefined = undefined;
   #warnings = 0;
@@ -63,13 +66,25 @@ export class Links {
     const cost = message.sizeBytes + OVERHEAD_BYTES;
     const ended = (error?: unknown): void => {
       link.bufferedBytes -= cost;
-      if (error instanceof Error) this.#warn(error.message);
+      if (error instanceof GrasError) this.#warn(error.message);
+      if (error instanceof GrasError && error.code !== "CONNECTION_LOST") link.abandon(error);
       this.#count(link, -1);
     };
     link.bufferedBytes += cost;
     this.#count(link, 1);
     link.send(message).then(ended, ended);
     return undefined;
+  }
+
+  notify(rank: number, notice: Notice): void {
+    const sent = this.to(rank).notify(notice);
+    this.#notices.add(sent);
+    void sent.then(() => this.#notices.delete(sent));
+  }
+
+  /** Resolves once the notices have left, but waits little for them: their ranks may have ended. */
+  async notified(): Promise<void> {
+    if (this.#notices.size > 0) await Promise.race([Promise.all(this.#notices), this.node.sleep(NOTICE_SECONDS)]);
   }
 
   /** Resolves once every send has been received, or has failed. */
