@@ -102,7 +102,7 @@ export class PointToPoint {
     const tag = checkTag(options?.tag ?? 0, call);
     const { shape, bytes } = pack(description, value);
     const [from, source] = [links.rank, group.rank];
-    const envelope: Envelope = { from, source, first: false, context: context.name, tag, signature: "", shape, bytes };
+    const envelope: Envelope = { tag, bytes, shape, signature: "", from, source, context: context.name, first: false };
     const label = (): string => `rank ${from}'s ${call} to rank ${to} with tag ${tag}`;
     const message = { envelope, sizeBytes: bytes.length, label };
     return () => (call === "ssend" ? links.sendSynchronously(to, message) : links.send(to, message));

@@ -38,7 +38,7 @@ export class Collective {
     const { links } = progress;
     const to = this.group.inWorld(rank);
     const [from, source, tag] = [links.rank, this.rank, this.number];
-    const envelope = { from, source, first: false, context: context.name, tag, signature, shape, bytes };
+    const envelope = { signature, tag, bytes, shape, from, source, context: context.name, first: false };
     const label = (): string => `rank ${from}'s ${signature}, sending to rank ${to}`;
     const sent = links.send(to, { envelope, sizeBytes, label });
     if (sent === undefined) return undefined;
