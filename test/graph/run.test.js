@@ -43,6 +43,18 @@ describe("graphApp", () => {
     expect(results).to.deep.equal({ p: { n: 2 }, q: { n: 2 } });
   });
 
+  it("keeps an output as it was when its task returned it", async () => {
+    const [bytes, list] = [new Uint8Array(1), []];
+    const outputs = { bytes: t.bytes, list: t.array(t.int32) };
+    const fill = (n) => (bytes[0] = list[0] = n) && { bytes, list };
+    const makers = [() => fill(1), async () => fill(2), () => fill(3)].map((run, index) =>
+      task({ id: `m${index}`, flops: 1e9, outputs, run }),
+    );
+    const inputs = { all: makers.flatMap((maker) => Object.values(maker.outputs)) };
+    const join = task({ id: "join", inputs, outputs: { text: t.string }, run: ({ all }) => ({ text: all.join() }) });
+    expect(await run({ tasks: [...makers, join] })).to.deep.equal({ join: { text: "1,1,2,2,3,3" } });
+  });
+
   it("moves data from worker to worker, and traces tasks by name", async () => {
     const trace = fileWith();
     await run(chain(["a", "b"], []), {}, new Simulation({ trace }));
@@ -118,12 +130,22 @@ describe("graphApp", () => {
   for (const [graph, message] of [
     [failing(() => JSON.parse("{")), /^TASK_FAILED: .*task "x" failed on a: .*JSON/],
     [failing(() => 1), /^TASK_FAILED: .*its result has no "n". Return { n }/],
-    [failing(() => ({ n: 0.5 })), /^TASK_FAILED: .*task "x" made a wrong output "n": .*int32/],
-    [wrongInput, /^TASK_FAILED: .*cannot fetch the output "n" of task "x": .*int32/],
+    [failing(() => ({ n: 0.5 })), /^TASK_FAILED: .*task "x" failed on a: its output "n" does not fit: .*int32/],
+    [wrongInput, /^TASK_FAILED: .*task "x" failed on a: its output "n" does not fit: .*int32/],
     [chain(["z"], []), /^UNKNOWN_HOST: .*task "s0" is for the host "z", which has no worker/],
   ]) {
     it(`fails with ${message}`, async () => expect(await failureOf(run(graph))).to.match(message));
   }
+
+  it("names an output that is too large for a message", async () => {
+    const big = task({ id: "x", outputs: { n: t.bytes }, run: () => ({ n: new Uint8Array(2000) }) });
+    const failureWith = (...tasks) =>
+      failureOf(run({ tasks }, {}, new Simulation({ limits: { maxMessageBytes: 1000 } })));
+    expect(await failureWith(big)).to.match(/^TASK_FAILED: .*task "x" cannot send its output "n": .*maxMessageBytes/);
+    expect(await failureWith(big, task({ id: "y", inputs: big.outputs, run() {} }))).to.match(
+      /^TASK_FAILED: .*cannot fetch the output "n" of task "x": .*maxMessageBytes/,
+    );
+  });
 
   it("gives up on a task that keeps losing its worker, and when no worker is left", async () => {
     const [flaky, doomed] = [new Simulation(), new Simulation()];

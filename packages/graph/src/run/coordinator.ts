@@ -133,7 +133,9 @@ export class Coordinator {
       const type = this.settings.types.of(id, name);
       if (!type || taken.has(name)) continue;
       const [value] = await this.node.call(peer, type, id, options).catch((error: unknown) => {
-        throw isLoss(error) ? error : failure(job, `made a wrong output ${JSON.stringify(name)}: ${reasonOf(error)}`);
+        throw isLoss(error)
+          ? error
+          : failure(job, `cannot send its output ${JSON.stringify(name)}: ${reasonOf(error)}`);
       });
       values.push([name, value]);
     }

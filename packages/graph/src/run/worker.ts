@@ -1,4 +1,4 @@
-import type { Infer, Node, Peer } from "#core/public";
+import { type Infer, type Node, pack, type Peer, unpack } from "#core/public";
 import { Dag } from "../graph/dag.js";
 import { carriesData, type Edge, type Graph, labelOf, type Output, type Task } from "../graph/graph.js";
 import { digestOf } from "./digest.js";
@@ -61,9 +61,13 @@ export class Worker {
         holders,
       );
       if (unavailable.size > 0) return { tag: "unavailable", value: [...unavailable] };
-      const work = task.run && ((): unknown => task.run?.(argumentOf(task, fetched) as never, node));
-      const result = await node.span(labelOf(task), () => node.compute(task.flops, work ?? (() => undefined)));
-      this.#kept.get(coordinator)?.set(id, checkResult(task, result));
+      const work = (): Values | Promise<Values> => {
+        const result = task.run?.(argumentOf(task, fetched) as never, node);
+        if (!isThenable(result)) return copyOutputs(task, result);
+        return Promise.resolve(result).then((settled) => copyOutputs(task, settled));
+      };
+      const values = await node.span(labelOf(task), () => node.compute(task.flops, work));
+      this.#kept.get(coordinator)?.set(id, values);
       return { tag: "done" };
     } catch (error) {
       node.log.error({ error: error instanceof Error ? error.stack : undefined }, `Task ${id} failed`);
@@ -114,11 +118,22 @@ function argumentOf({ inputs = {} }: Task, fetched: ReadonlyMap<string, Readonly
   );
 }
 
-/** Each value is checked against its description when it is sent. */
-function checkResult({ outputs = {} }: Task, result: unknown): Values {
-  const names = Object.keys(outputs);
-  if (names.length === 0) return {};
-  const missing = names.find((name) => typeof result !== "object" || result === null || !(name in result));
-  if (missing === undefined) return result as Values;
-  throw new Error(`its result has no ${JSON.stringify(missing)}. Return { ${names.join(", ")} }.`);
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === "function";
+}
+
+/** The outputs are fetched later, and by then another task may have reused their memory. */
+function copyOutputs({ outputs = {} }: Task, result: unknown): Values {
+  const copyOf = ({ name, description }: Output): [string, unknown] => {
+    if (typeof result !== "object" || result === null || !(name in result)) {
+      throw new Error(`its result has no ${JSON.stringify(name)}. Return { ${Object.keys(outputs).join(", ")} }.`);
+    }
+    try {
+      const { shape, bytes } = pack(description, (result as Values)[name]);
+      return [name, unpack(description, { shape, bytes: new Uint8Array(bytes) })];
+    } catch (cause) {
+      throw new Error(`its output ${JSON.stringify(name)} does not fit: ${reasonOf(cause)}`, { cause });
+    }
+  };
+  return Object.fromEntries(Object.values(outputs).map(copyOf));
 }
