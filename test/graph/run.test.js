@@ -157,6 +157,15 @@ describe("graphApp", () => {
     expect(await runIn(doomed)).to.match(/^TIMEOUT: .*no worker could be reached for 1min/);
   });
 
+  it("gives up on a scheduler that waits for a host which stays lost", async () => {
+    const sim = new Simulation();
+    sim.at(0.5, () => sim.crash("a"));
+    const scheduler = (_, { hosts }) => hosts.find((host) => host === "a");
+    expect(await failureOf(run(chain([undefined], []), { scheduler, patience: "1min" }, sim))).to.match(
+      /^TIMEOUT: .*the scheduler chose none of the workers that are left for 1min/,
+    );
+  });
+
   it("takes workers as arguments, and refuses one with another graph", async () => {
     const sim = new Simulation();
     sim.spawn("a", graphApp(chain(["a", "a"], [])).worker, { daemon: true, props: { port: "5000" } });

@@ -23,8 +23,8 @@ export class Coordinator {
   readonly #interruptions = new Map<Job, number>();
   /** Aborts when the run is over, with the error if it has failed. */
   readonly #over = new AbortController();
-  /** Set while it waits with no worker. */
-  #alone: AbortController | undefined;
+  /** Set while nothing can run until a worker comes back. */
+  #stalled: AbortController | undefined;
 
   constructor(
     private readonly node: Node,
@@ -40,7 +40,7 @@ export class Coordinator {
     for (const worker of this.workers) this.#spawn(this.#attend(worker));
     this.#advance();
     await over;
-    this.#alone?.abort();
+    this.#stalled?.abort();
     for (const peer of this.#peers.values()) peer.close();
     await Promise.allSettled(
       mortal.filter(({ status }) => status !== "lost").map(({ address }) => this.node.deliver(address, Stop)),
@@ -94,9 +94,11 @@ export class Coordinator {
     if (this.dispatch.lineage.isComplete) this.#over.abort();
     if (this.#over.signal.aborted) return;
     for (const [job, worker] of this.dispatch.assign()) this.#spawn(this.#attempt(job, worker));
-    if (this.#peers.size === 0) return void (this.#alone ??= this.#waitAlone());
-    this.#alone?.abort();
-    this.#alone = undefined;
+    const isStalled =
+      this.#peers.size === 0 || this.workers.every(({ status }) => status === "idle" || status === "lost");
+    if (isStalled) return void (this.#stalled ??= this.#waitForWorker());
+    this.#stalled?.abort();
+    this.#stalled = undefined;
   }
 
   async #attempt(job: Job, worker: WorkerState): Promise<void> {
@@ -162,15 +164,16 @@ export class Coordinator {
     }
   }
 
-  #waitAlone(): AbortController {
+  #waitForWorker(): AbortController {
     const controller = new AbortController();
     const { patience } = this.settings;
     const giveUp = (): never => {
       const time = typeof patience === "number" ? `${patience} s` : patience;
-      throw new GrasError(
-        "TIMEOUT",
-        `no worker could be reached for ${time}. Start one, or raise the option patience.`,
-      );
+      const cause =
+        this.#peers.size === 0
+          ? `no worker could be reached for ${time}. Start one`
+          : `the scheduler chose none of the workers that are left for ${time}. Have it choose among its hosts`;
+      throw new GrasError("TIMEOUT", `${cause}, or raise the option patience.`);
     };
     const wait = this.node.sleep(patience, { signal: controller.signal }).then(() => true);
     this.#spawn(ignoreLoss(wait).then((isOver) => isOver && giveUp()));

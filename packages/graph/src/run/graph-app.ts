@@ -18,7 +18,7 @@ export interface GraphAppOptions {
   readonly port?: number;
   /** How often a task may lose its worker or its inputs before the run fails. The default is 100. */
   readonly attempts?: number;
-  /** How long the coordinator waits while it has no worker at all. The default is 10 minutes. */
+  /** How long the coordinator waits while no task can run for want of a worker. The default is 10 minutes. */
   readonly patience?: Duration;
   /** Is called in the coordinator, once every task has ended. */
   readonly done?: (results: Results, node: Node) => unknown;
