@@ -68,6 +68,7 @@ describe("loadGraph", () => {
       8.4e9, 2e9, 6e9,
     ]);
     expect(await failureOf(load(DAX, { speed: "fast" }))).to.match(/^INVALID_ARGUMENT: .*speed="fast"/);
+    expect(await failureOf(load(DAX, 2e9))).to.match(/^INVALID_ARGUMENT: loadGraph: expected options, as in { speed/);
   });
 
   it("adds root and end on request", async () => {

@@ -182,6 +182,7 @@ describe("a scheduler in simulateGraph", () => {
     [[...all, all[0]], /the plan places task "x" twice/],
     [[{ id: "w", host: "beta" }], /the plan places the unknown task "w"/],
     [all.map((placement) => ({ ...placement, after: "x" })), /cycle: "x" -> "x"/],
+    [[{ id: "x", host: "beta", after: "w" }], /the plan puts task "x" after 'w', which is no task/],
     [() => "omega", /^UNKNOWN_HOST: the scheduler put task "x" on "omega"/],
     [async () => "beta", /a host's name, and no promise/],
     [() => undefined, /^DEADLOCK: the scheduler gave task "x" no host/],

@@ -79,6 +79,18 @@ describe("simulateGraph", () => {
     expect(await simulateGraph({ tasks: [source, sink] })).to.deep.equal(await simulateGraph(plain));
   });
 
+  it("takes a platform's file, and null for a host that is left to the scheduler", async () => {
+    const options = { platform: "examples/workflow/platform.xml", scheduler: "heft" };
+    const { tasks } = await simulateGraph({ tasks: [on(null, "x")] }, options);
+    expect(tasks).to.deep.equal([{ id: "x", host: "beta", start: 0, end: 0.5 }]);
+  });
+
+  it("refuses options and a config that are no objects", async () => {
+    const failureWith = (options) => failureOf(simulateGraph({ tasks: [] }, options));
+    expect(await failureWith("grid.xml")).to.match(/^INVALID_ARGUMENT: simulateGraph: expected options/);
+    expect(await failureWith({ config: null })).to.match(/^INVALID_ARGUMENT: config: expected settings by name/);
+  });
+
   it("plays the platform's profiles", async () => {
     const graph = { tasks: [on("a", "x", 2)] };
     const under = async (...profile) => simulateGraph(graph, { platform: await platformWith(...profile) });

@@ -1,6 +1,7 @@
-import { GrasError, invalid, messageOf, warnOfMisspellings } from "#core";
+import { GrasError, invalid, messageOf } from "#core";
 import { parseJson, parseXml, pathOf, Place, readTextSync, type SourceFile, SPEED, toAmount } from "#model";
 import type { Graph } from "../graph/graph.js";
+import { checkOptions } from "../graph/validation.js";
 import { readDax } from "./dax.js";
 import { readDot } from "./dot.js";
 import type { Draft } from "./draft.js";
@@ -32,7 +33,7 @@ export function loadGraph(path: string | URL, options: LoadGraphOptions = {}): P
 }
 
 export function readGraphFile(path: string | URL, options: LoadGraphOptions): GraphFile {
-  warnOfMisspellings("loadGraph", options, ["speed", "rootAndEnd"]);
+  checkOptions("loadGraph", options, ["speed", "rootAndEnd"]);
   if (typeof path !== "string" && !(path instanceof URL)) throw invalid("loadGraph", "a path or a URL", path);
   const file: SourceFile = { name: pathOf(path), code: "INVALID_GRAPH" };
   const { draft, ...facts } = read(readTextSync(file), file, options);

@@ -68,6 +68,8 @@ export class Dag<State> {
     if (index === MAX_TASKS) fault = `the graph has more than ${MAX_TASKS} tasks. Make it smaller.`;
     if (!fault && this.#byId.has(task.id)) fault = `two tasks have the id ${quote(task.id)}. Give each its own.`;
     if (fault) throw this.blame("tasks", index, fault);
+    // That is how JSON leaves a host to the scheduler.
+    if ((task.host as unknown) === null) task = { ...task, host: undefined };
     const vertex = { index, task, incoming: [], outgoing: [], state: stateOf(task) };
     this.vertices.push(vertex);
     this.#byId.set(task.id, vertex);

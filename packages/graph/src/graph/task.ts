@@ -1,6 +1,7 @@
 import { invalid } from "#core";
 import type { Description, Infer, Node } from "#core/public";
 import type { Inputs, Output, Task } from "./graph.js";
+import { checkOptions } from "./validation.js";
 
 type Descriptions = Readonly<Record<string, Description<unknown>>>;
 
@@ -30,10 +31,13 @@ export interface TaskWithOutputs<Out extends Descriptions> extends Task {
   readonly outputs: { readonly [Name in keyof Out]: Output<Infer<Out[Name]>> };
 }
 
+const OPTIONS = ["id", "host", "name", "flops", "inputs", "outputs", "bytes", "run"];
+
 /** A task with a function, whose argument and result have the types that its inputs and outputs describe. */
 export function task<In extends Inputs = None, Out extends Descriptions = None>(
   options: TaskOptions<In, Out>,
 ): NoInfer<TaskWithOutputs<Out>> {
+  checkOptions("task", options, OPTIONS);
   const { flops = 0, outputs: descriptions = {}, bytes = {}, ...rest } = options;
   const sizes = new Map(Object.entries<number | undefined>(bytes));
   if (typeof bytes !== "object") throw invalid("task: bytes", "the size of each output, as in { sum: 8 }", bytes);

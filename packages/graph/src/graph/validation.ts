@@ -1,6 +1,6 @@
-// The shapes of tasks and edges, for callers that the compiler has not seen. Each function returns a fault, or nothing.
+// The shapes of tasks, edges and options, for callers that the compiler has not seen.
 import { inspect } from "node:util";
-import { closestWord } from "#core";
+import { closestWord, invalid, warnOfMisspellings } from "#core";
 import { quote } from "#model";
 import type { Edge, Output, Task } from "./graph.js";
 
@@ -14,13 +14,19 @@ export function show(value: unknown): string {
   return inspect(value, { depth: 0, breakLength: Infinity, maxStringLength: 60, maxArrayLength: 4 });
 }
 
+export function checkOptions(call: string, options: unknown, known: readonly string[]): void {
+  if (!isObject(options)) throw invalid(call, `options, as in { ${known.join(", ")} }`, options);
+  warnOfMisspellings(call, options, known);
+}
+
 export function faultOfTask(task: unknown): string | undefined {
   if (!isObject(task)) return `${show(task)} is no task. Write { id, flops }.`;
   const { id, flops, host, name, inputs, outputs, run }: Unchecked<Task> = task;
   if (!isName(id)) return `a task has the id ${show(id)}. Give it a string that is not empty.`;
   let fault;
   if (!isAmount(flops)) fault = `has flops=${show(flops)}. Give a finite number, 0 or more.`;
-  else if (host !== undefined && !isName(host)) fault = `has host=${show(host)}. Name a host, or leave it out.`;
+  else if (host !== undefined && host !== null && !isName(host))
+    fault = `has host=${show(host)}. Name a host, or leave it out.`;
   else if (name !== undefined && !isName(name)) fault = `has name=${show(name)}. Give a string, or leave it out.`;
   else if (run !== undefined || inputs !== undefined || outputs !== undefined) fault = faultOfFunction(task);
   return fault && `task ${quote(id)} ${fault}`;

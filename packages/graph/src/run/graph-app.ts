@@ -1,6 +1,7 @@
 import { type Duration, GrasError, type Node, type Role } from "#core/public";
 import { Dag } from "../graph/dag.js";
 import type { Graph } from "../graph/graph.js";
+import { checkOptions } from "../graph/validation.js";
 import { applyScheduler } from "../schedule/plan.js";
 import type { Costs, Scheduler } from "../schedule/scheduler.js";
 import { Coordinator, type Results } from "./coordinator.js";
@@ -36,6 +37,7 @@ const LAN: Required<GraphAppOptions>["costs"] = {
 
 /** The application that runs a graph: one coordinator, and any number of workers. */
 export function graphApp(tasksAndEdges: Graph, options: GraphAppOptions = {}): GraphApp {
+  checkOptions("graphApp", options, ["scheduler", "costs", "port", "attempts", "patience", "done"]);
   const { graph } = new Dag(tasksAndEdges, () => undefined);
   const { port = 4000, attempts = 100, patience = "10min" } = options;
   if (!(attempts >= 1)) throw new GrasError("INVALID_ARGUMENT", `attempts: expected 1 or more, got ${attempts}`);

@@ -2,6 +2,7 @@ import { GrasError, invalid } from "#core";
 import { quote, suggest } from "#model";
 import { Dag } from "../graph/dag.js";
 import type { Edge, Graph } from "../graph/graph.js";
+import { show } from "../graph/validation.js";
 import { cpop, heft } from "./heft.js";
 import { minMin } from "./min-min.js";
 import { roundRobin } from "./round-robin.js";
@@ -40,7 +41,12 @@ export async function applyScheduler(
       throw badPlan(`puts task ${quote(id)} on ${quote(host)}, but the task names another host. Remove one of them.`);
     }
     vertex.state.placement = placement;
-    if (after !== undefined) order.push({ from: after, to: id });
+    if (after === undefined) continue;
+    if (!dag.find(after))
+      throw badPlan(
+        `puts task ${quote(id)} after ${show(after)}, which is no task. Give a task's id, or leave it out.`,
+      );
+    order.push({ from: after, to: id });
   }
   const tasks = dag.vertices.map(({ task, state }) => {
     const host = state.placement?.host ?? task.host;

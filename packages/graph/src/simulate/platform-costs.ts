@@ -27,6 +27,9 @@ export function platformCosts(platform: Platform, { config = {}, hosts: chosen }
   if (chosen !== undefined && !(Array.isArray(chosen) && chosen.every((name) => typeof name === "string"))) {
     throw invalid("hosts", "a list of names", chosen);
   }
+  if (typeof config !== "object" || (config as unknown) === null || Array.isArray(config)) {
+    throw invalid("config", 'settings by name, as in { "network/model": "CM02" }', config);
+  }
   const hosts = [...new Set<string>(chosen ?? platform.hostNames())];
   const model = resolveConfig(platform.config, config);
   const routes = new RouteCosts(platform, new Engine(platform, { ...model, bySize: undefined }));
@@ -42,7 +45,7 @@ export function platformCosts(platform: Platform, { config = {}, hosts: chosen }
   };
 }
 
-export function checkPlatform(platform: Platform): void {
+function checkPlatform(platform: Platform): void {
   if (!(platform instanceof Platform))
     throw invalid("platform", "a platform, as from await loadPlatform(file)", platform);
 }

@@ -1,6 +1,6 @@
-import { warnOfMisspellings } from "#core";
-import { defaultPlatform, type Platform, resolveConfig } from "#model";
+import { defaultPlatform, loadPlatform, type Platform, resolveConfig } from "#model";
 import type { Graph } from "../graph/graph.js";
+import { checkOptions } from "../graph/validation.js";
 import { applyScheduler } from "../schedule/plan.js";
 import type { Scheduler } from "../schedule/scheduler.js";
 import { Execution } from "./execution.js";
@@ -8,8 +8,8 @@ import { runTraced } from "./gantt.js";
 import { type CostOptions, platformCosts } from "./platform-costs.js";
 
 export interface SimulateGraphOptions extends CostOptions {
-  /** With none, any host name exists, on a gigabit LAN. */
-  readonly platform?: Platform;
+  /** A platform, or its file. With none, any host name exists, on a gigabit LAN. */
+  readonly platform?: Platform | string | URL;
   /** Places the tasks that have no host. */
   readonly scheduler?: Scheduler;
   /** A file to write the trace to. */
@@ -29,8 +29,9 @@ const OPTIONS = ["platform", "config", "hosts", "scheduler", "trace"];
 
 /** Says when each task would run. It calls no task's function. */
 export async function simulateGraph(graph: Graph, options: SimulateGraphOptions = {}): Promise<GraphResult> {
-  warnOfMisspellings("simulateGraph", options, OPTIONS);
-  const { platform = defaultPlatform(), config = {}, scheduler, trace } = options;
+  checkOptions("simulateGraph", options, OPTIONS);
+  const { platform: given = defaultPlatform(), config = {}, scheduler, trace } = options;
+  const platform = typeof given === "string" || given instanceof URL ? await loadPlatform(given) : given;
   const costs = platformCosts(platform, options);
   const planned = await applyScheduler(graph, scheduler, costs);
   const model = resolveConfig(platform.config, config);
