@@ -25,6 +25,7 @@ const SAMPLE = {
 const SAMPLES = {
   "DAX 2.1": DAX,
   "DAX 3": DAX.replaceAll("file=", "name=").replace('runtime="0.25"/>', '><profile key="runtime">0.25</profile></job>'),
+  "DAX that lists a program": DAX.replace('"0.25"/>', '"0.25"><uses name="clean" executable="true"/></job>'),
   "DAX with a prefix": DAX.replace(/<(\/?)(?=\w)/g, "<$1dax:"),
   "WfFormat 1.2": OLD,
   "WfFormat 1.3": OLD.replace("1.2", "1.3").replace("jobs", "tasks"),
@@ -101,6 +102,7 @@ describe("loadGraph", () => {
     ['digraph G { a [size="2e9"]; a -> b -> c [size=5] }', "a=2000000000 b=0 c=0 a>b:5 b>c:5"],
     ["digraph { a -> b [size=0]; a -> c [size=-1]; a -> d }", "a=0 b=0 c=0 d=0 a>b a>c a>d"],
     ["# made by hand\n/* x */ DiGraph {\u00a0a [label=<<b>x</b>>][Size=1.5e+3] // y\n};", "a=1500"],
+    ['digraph { { "};" }; b };\n// the end', "};=0 b=0"],
     ['digraph { size="7,7"; "a\\"" + "b":port:n -> <c> }', 'a"b=0 c=0 a"b>c'],
     ["digraph { a; node [size=1]; edge [size=2]; { node [size=3]; b } a -> c }", "a=0 b=3 c=1 a>c:2"],
     ["digraph { subgraph s { a { b } } subgraph s {} -> subgraph { c -> d } }", "a=0 b=0 c=0 d=0 c>d a>c a>d b>c b>d"],

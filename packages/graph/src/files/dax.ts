@@ -28,7 +28,9 @@ function readJob(job: XmlElement, workflow: Workflow): Job {
   const uses = childrenOf(job, "uses").flatMap((use): Use[] => {
     const file = attributeOf(use, "name") ?? required(use, "file");
     readSize(use, file, workflow);
-    return usesOf(file, attributeOf(use, "link"), use);
+    // Version 3 lists a job's program too, and gives it no link.
+    const isProgram = attributeOf(use, "executable") === "true" || attributeOf(use, "type") === "executable";
+    return usesOf(file, attributeOf(use, "link") ?? (isProgram ? "none" : undefined), use);
   });
   return { id, name: attributeOf(job, "name"), seconds, uses, place: job };
 }

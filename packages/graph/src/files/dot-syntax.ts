@@ -99,5 +99,5 @@ function asGraphvizWants(text: string): string {
   return text
     .replaceAll("\u00a0", " ")
     .replace(/=\s*-?[\d.]+e[+-]?\d/gi, (start) => start.replace(/e[+-]?/i, (mark) => "0".repeat(mark.length)))
-    .replace(/;(?=\s*$)/, " ");
+    .replace(/\}\s*;/g, (end) => end.replace(";", " "));
 }
