@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
+import { simulateGraph } from "gras-ts/graph";
 import { expectFailure, gras, useFolders } from "../cli/gras.js";
 
 const PLATFORM = ["--platform", "examples/workflow/platform.xml"];
@@ -39,6 +40,19 @@ describe("gras graph", () => {
     const folder = folderWith({ "g.json": { tasks: [{ id: "x\u001b[2J\ny", flops: 1e9, host: "beta" }] } });
     const { stdout } = await gras("graph", join(folder, "g.json"), ...PLATFORM);
     expect(stdout.split("\n").slice(3)).to.deep.equal(["none       0.500000 s  1 of 4  25.0%  x\\u001b[2J\\ny", ""]);
+  });
+
+  it("simulates under the config of a JSON file, with --cfg over it", async () => {
+    const tasks = [
+      { id: "x", flops: 0, host: "alpha" },
+      { id: "y", flops: 0, host: "beta" },
+    ];
+    const graph = { tasks, edges: [{ from: "x", to: "y", bytes: 1e6 }] };
+    const config = { "network/model": "CM02", "network/crosstraffic": false, "network/latency-factor": 7 };
+    const file = join(folderWith({ "g.json": { ...graph, config } }), "g.json");
+    const { stdout } = await gras("graph", file, ...PLATFORM, "--json", "--cfg", "network/latency-factor:2");
+    const options = { platform: PLATFORM[1], config: { ...config, "network/latency-factor": 2 } };
+    expect(JSON.parse(stdout).schedulers[0].makespan).to.equal((await simulateGraph(graph, options)).makespan);
   });
 
   it("names the line of a fault", async () => {

@@ -58,7 +58,7 @@ async function compareSchedulers(file: string, options: GraphOptions): Promise<v
     const named = options.scheduler && [...new Set(options.scheduler.map(schedulerNamed))];
     const loaded = readGraphFile(file, { speed: options.speed, rootAndEnd: options.rootAndEnd });
     const platform = await loadPlatform(options.platform);
-    const settings = { platform, config: options.cfg, hosts: options.hosts };
+    const settings = { platform, config: { ...loaded.config, ...options.cfg }, hosts: options.hosts };
     const costs = platformCosts(platform, settings);
     const isPlaced = loaded.graph.tasks.every(({ host }) => host !== undefined);
     const schedulers = named ?? (isPlaced ? [undefined] : SCHEDULER_NAMES);

@@ -6,7 +6,7 @@ import { readDax } from "./dax.js";
 import { readDot } from "./dot.js";
 import type { Draft } from "./draft.js";
 import { JsonFields } from "./json-fields.js";
-import { readPlain } from "./plain.js";
+import { readConfig, readPlain } from "./plain.js";
 import { readWfFormat } from "./wfformat.js";
 import { draftOf, type Workflow } from "./workflow.js";
 
@@ -22,6 +22,8 @@ export interface GraphFile {
   readonly format: "DAX" | "WfFormat" | "DOT" | "JSON";
   /** Only if the file gives seconds. */
   readonly speed?: number;
+  /** SimGrid's options, which only JSON can give. */
+  readonly config?: Readonly<Record<string, string>>;
 }
 
 /** That of DAX is SimGrid's. */
@@ -54,7 +56,8 @@ function read(text: string, file: SourceFile, options: LoadGraphOptions): Omit<G
   if (/^(strict|digraph|graph)\b/i.test(start)) return { format: "DOT", draft: readDot(text, file) };
   if (start.startsWith("{")) {
     const root = new JsonFields(parseJson(text, file), "the file");
-    return root.find("tasks") ? { format: "JSON", draft: readPlain(root) } : timed("WfFormat", readWfFormat(root));
+    if (!root.find("tasks")) return timed("WfFormat", readWfFormat(root));
+    return { format: "JSON", draft: readPlain(root), config: readConfig(root) };
   }
   const place = new Place(file, start === "" ? 1 : text.slice(0, -start.length).split("\n").length);
   const cause = start === "" ? "the file is empty" : "this is not the start of a graph";

@@ -1,6 +1,6 @@
-import { quote } from "#model";
+import { type JsonValue, quote } from "#model";
 import { BYTES, Draft, FLOPS } from "./draft.js";
-import { JsonFields } from "./json-fields.js";
+import { JsonFields, textOf } from "./json-fields.js";
 import { entriesOf } from "./wfformat.js";
 
 const VERSION = "1";
@@ -22,6 +22,16 @@ export function readPlain(root: JsonFields): Draft {
     draft.addEdge({ from: edge.name("from"), to: edge.name("to"), ...size, ...textsOf(edge, "name") }, edge.place);
   }
   return draft;
+}
+
+/** SimGrid's options, if the file gives any beside its graph. */
+export function readConfig(root: JsonFields): Record<string, string> | undefined {
+  const config = root.find("config");
+  if (!config) return undefined;
+  if (config.type !== "object") throw config.place.fault('"config" is not an object. Write it in { }.');
+  const settingOf = (value: JsonValue, name: string): string =>
+    value.type === "boolean" ? value.text : textOf(value, `the setting ${quote(name)}`);
+  return Object.fromEntries([...config.fields].map(([name, value]) => [name, settingOf(value, name)]));
 }
 
 function textsOf(fields: JsonFields, ...keys: readonly string[]): Record<string, string> {
