@@ -137,6 +137,12 @@ describe("graphApp", () => {
     it(`fails with ${message}`, async () => expect(await failureOf(run(graph))).to.match(message));
   }
 
+  it("refuses a wrong option before anything runs", () => {
+    for (const [name, value] of Object.entries({ costs: { compute: () => 1 }, port: "4000", attempts: 0, done: 1 })) {
+      expect(() => graphApp({ tasks: [] }, { [name]: value })).to.throw(`${name}: expected`);
+    }
+  });
+
   it("names an output that is too large for a message", async () => {
     const big = task({ id: "x", outputs: { n: t.bytes }, run: () => ({ n: new Uint8Array(2000) }) });
     const failureWith = (...tasks) =>

@@ -1,3 +1,4 @@
+import { invalid } from "#core";
 import { type Duration, GrasError, type Node, type Role } from "#core/public";
 import { Dag } from "../graph/dag.js";
 import type { Graph } from "../graph/graph.js";
@@ -37,10 +38,9 @@ const LAN: Required<GraphAppOptions>["costs"] = {
 
 /** The application that runs a graph: one coordinator, and any number of workers. */
 export function graphApp(tasksAndEdges: Graph, options: GraphAppOptions = {}): GraphApp {
-  checkOptions("graphApp", options, ["scheduler", "costs", "port", "attempts", "patience", "done"]);
+  checkAppOptions(options);
   const { graph } = new Dag(tasksAndEdges, () => undefined);
   const { port = 4000, attempts = 100, patience = "10min" } = options;
-  if (!(attempts >= 1)) throw new GrasError("INVALID_ARGUMENT", `attempts: expected 1 or more, got ${attempts}`);
 
   return {
     worker: (node) => new Worker(node, graph).serve(portOf(node.props, node.ordinal, port)),
@@ -58,6 +58,19 @@ export function graphApp(tasksAndEdges: Graph, options: GraphAppOptions = {}): G
       return results;
     },
   };
+}
+
+/** A wrong `done` would otherwise show only once the whole graph had run. */
+function checkAppOptions(options: GraphAppOptions): void {
+  checkOptions("graphApp", options, ["scheduler", "costs", "port", "attempts", "patience", "done"]);
+  const { costs = LAN, port, attempts, done } = options;
+  const { compute, transfer } = Object(costs) as Partial<Costs>;
+  if (typeof compute !== "function" || typeof transfer !== "function") {
+    throw invalid("costs", "{ compute(task, host), transfer(edge, from, to) }", costs);
+  }
+  if (port !== undefined && !Number.isInteger(port)) throw invalid("port", "a whole number", port);
+  if (attempts !== undefined && !(attempts >= 1)) throw invalid("attempts", "1 or more", attempts);
+  if (done !== undefined && typeof done !== "function") throw invalid("done", "a function", done);
 }
 
 /** Those that the arguments name, or else those of the deployment. Of these, the `mortal` ones are no daemons. */
