@@ -55,6 +55,10 @@ describe("gras graph", () => {
     expect(JSON.parse(stdout).schedulers[0].makespan).to.equal((await simulateGraph(graph, options)).makespan);
   });
 
+  it("refuses an empty list of schedulers", async () => {
+    expectFailure(await gras("graph", "g.dot", ...PLATFORM, "--scheduler="), 2, /--scheduler.*at least one name/);
+  });
+
   it("names the line of a fault", async () => {
     const folder = folderWith({ "g.dot": "digraph {\n a -> b\n b -> a\n}" });
     expectFailure(await gras("graph", join(folder, "g.dot"), ...PLATFORM), 2, /g\.dot:3: the graph has a cycle/);

@@ -1,5 +1,5 @@
 import { extname } from "node:path";
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { APP_FAILED, Failure, readingInput } from "../failure.js";
 import type { Row } from "../graph/row.js";
 import { addPair, type Pairs } from "../options.js";
@@ -91,5 +91,10 @@ function traceOf(file: string | undefined, scheduler: string | undefined): strin
 }
 
 function addNames(text: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, ...text.split(",").map((name) => name.trim())].filter((name) => name !== "");
+  const names = text
+    .split(",")
+    .map((name) => name.trim())
+    .filter((name) => name !== "");
+  if (names.length + earlier.length === 0) throw new InvalidArgumentError("Give at least one name.");
+  return [...earlier, ...names];
 }
