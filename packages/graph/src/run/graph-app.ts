@@ -1,8 +1,7 @@
-import { invalid } from "#core";
 import { type Duration, GrasError, type Node, type Role } from "#core/public";
 import { Dag } from "../graph/dag.js";
 import type { Graph } from "../graph/graph.js";
-import { checkOptions } from "../graph/validation.js";
+import { checkOptions, show } from "../graph/validation.js";
 import { applyScheduler } from "../schedule/plan.js";
 import type { Costs, Scheduler } from "../schedule/scheduler.js";
 import { Coordinator, type Results } from "./coordinator.js";
@@ -66,11 +65,15 @@ function checkAppOptions(options: GraphAppOptions): void {
   const { costs = LAN, port, attempts, done } = options;
   const { compute, transfer } = Object(costs) as Partial<Costs>;
   if (typeof compute !== "function" || typeof transfer !== "function") {
-    throw invalid("costs", "{ compute(task, host), transfer(edge, from, to) }", costs);
+    throw badOption("costs", "{ compute(task, host), transfer(edge, from, to) }", costs);
   }
-  if (port !== undefined && !Number.isInteger(port)) throw invalid("port", "a whole number", port);
-  if (attempts !== undefined && !(attempts >= 1)) throw invalid("attempts", "1 or more", attempts);
-  if (done !== undefined && typeof done !== "function") throw invalid("done", "a function", done);
+  if (port !== undefined && !Number.isInteger(port)) throw badOption("port", "a whole number", port);
+  if (attempts !== undefined && !(attempts >= 1)) throw badOption("attempts", "1 or more", attempts);
+  if (done !== undefined && typeof done !== "function") throw badOption("done", "a function", done);
+}
+
+function badOption(name: string, expected: string, value: unknown): GrasError {
+  return new GrasError("INVALID_ARGUMENT", `${name}: expected ${expected}, got ${show(value)}`);
 }
 
 /** Those that the arguments name, or else those of the deployment. Of these, the `mortal` ones are no daemons. */
