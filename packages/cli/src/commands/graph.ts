@@ -1,5 +1,5 @@
 import { extname } from "node:path";
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { APP_FAILED, Failure, readingInput } from "../failure.js";
 import type { Row } from "../graph/row.js";
 import { addPair, type Pairs } from "../options.js";
@@ -58,7 +58,7 @@ async function compareSchedulers(file: string, options: GraphOptions): Promise<v
     const named = options.scheduler && [...new Set(options.scheduler.map(schedulerNamed))];
     const loaded = readGraphFile(file, { speed: options.speed, rootAndEnd: options.rootAndEnd });
     const platform = await loadPlatform(options.platform);
-    const settings = { platform, config: options.cfg, hosts: options.hosts };
+    const settings = { platform, config: { ...loaded.config, ...options.cfg }, hosts: options.hosts };
     const costs = platformCosts(platform, settings);
     const isPlaced = loaded.graph.tasks.every(({ host }) => host !== undefined);
     const schedulers = named ?? (isPlaced ? [undefined] : SCHEDULER_NAMES);
@@ -91,5 +91,10 @@ function traceOf(file: string | undefined, scheduler: string | undefined): strin
 }
 
 function addNames(text: string, earlier: readonly string[] = []): string[] {
-  return [...earlier, ...text.split(",").map((name) => name.trim())].filter((name) => name !== "");
+  const names = text
+    .split(",")
+    .map((name) => name.trim())
+    .filter((name) => name !== "");
+  if (names.length + earlier.length === 0) throw new InvalidArgumentError("Give at least one name.");
+  return [...earlier, ...names];
 }
