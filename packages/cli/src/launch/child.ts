@@ -23,7 +23,7 @@ export interface ChildEvents {
   /** Only in a traced run. */
   readonly onTrace: ((pipe: Readable) => void) | undefined;
   /** It is ending in a way that neither its role nor the launcher chose. */
-  onCrash(reason: string): void;
+  onCrash(reason: string, signal?: NodeJS.Signals): void;
   /** It has exited, and all its output has been passed on. */
   onEnd(): void;
 }
@@ -55,7 +55,7 @@ export class Child {
     });
     child.on("error", (error) => events.onCrash(`it could not be started: ${error.message}`));
     child.on("exit", (code, signal) => {
-      if (signal !== null && !child.killed) events.onCrash(`it was ended by ${signal}`);
+      if (signal !== null && !child.killed) events.onCrash(`it was ended by ${signal}`, signal);
       if (code !== null && code !== 0) events.onCrash(`it exited with code ${code}`);
       for (const pipe of [child.stdout, child.stderr, tracePipe]) if (pipe) setTimeout(closeOnceEmpty, DRAIN_MS, pipe);
     });
