@@ -34,6 +34,8 @@ async function freePorts(count) {
 }
 
 describe("examples/workflow", () => {
+  const folderWith = useFolders();
+
   for (const mode of MODES) {
     it(`gives the climate under gras ${mode}`, async () => {
       expect(eventsOf(await logOf(mode, "examples/workflow"))["coordinator@alpha"]).to.deep.equal(CLIMATE);
@@ -44,6 +46,26 @@ describe("examples/workflow", () => {
     const { code, stdout, stderr } = await gras("check", "examples/workflow", "--faults", "crash", "--runs", "50");
     expect(code, stderr).to.equal(0);
     expect(stdout).to.match(/Faults injected: \d+ crash/);
+  });
+
+  it("gives it after kill -9 of a worker of gras run", async () => {
+    const app = `
+      import example from ${JSON.stringify(join(ROOT, "examples/workflow/app.ts"))};
+      const worker = (node, args) => (node.log.info({ pid: process.pid }, "up"), example.worker(node, args));
+      export default { ...example, worker };`;
+    const slow = { role: "worker", daemon: true, props: { delay: "700ms" } };
+    const entries = [
+      { host: "alpha", role: "coordinator" },
+      { host: "beta", ...slow },
+      { host: "gamma", ...slow },
+    ];
+    const run = start(["run", folderWith({ "app.ts": app, "deployment.json": entries }), "--log-format", "json"]);
+    const log = await run.printed(/"host":"beta".*Reading.*\n/);
+    process.kill(recordsOf(log.replace(/[^\n]*$/, "")).find(({ host }) => host === "beta").pid, "SIGKILL");
+    const { code, stdout, stderr } = await run.ended;
+    expect(code, stderr).to.equal(0);
+    expect(stderr).to.include("worker@beta was killed");
+    expect(eventsOf(stdout)["coordinator@alpha"].slice(1)).to.deep.equal(CLIMATE);
   });
 
   it("gives it after kill -9 of a worker that has an output and a task", async () => {

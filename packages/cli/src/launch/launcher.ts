@@ -5,6 +5,7 @@ import { APP_FAILED, BAD_INPUT, DONE, Failure } from "../failure.js";
 import { placeOf } from "../inputs.js";
 import { LiveOutput } from "../output/live-output.js";
 import { type LogFormat, nameOf, Printer } from "../printer.js";
+import { printable } from "../printable.js";
 import { onInterrupt } from "../signals.js";
 import { Child } from "./child.js";
 import type { Collector } from "./collector.js";
@@ -65,8 +66,7 @@ export class Launcher {
         onStdout: (line) => this.#merger.add(entry, line),
         onTrace: this.#collector?.follow.bind(this.#collector),
         onStderr: (line) => this.#output.printError(`${line}\n`),
-        // Peers see a crash before the launcher does, so it goes before the failures that they report.
-        onCrash: (reason) => this.#onFault(child, 0, APP_FAILED, reason),
+        onCrash: (reason, signal) => this.#onCrash(child, reason, signal),
         onEnd: () => {
           this.#onEnd(child);
           resolve();
@@ -119,6 +119,16 @@ export class Launcher {
   #onRoleOver(child: Child, at: number): void {
     this.#ports.release(child);
     if (this.#awaited.delete(child)) this.#lastReturnAt = Math.max(this.#lastReturnAt, at);
+  }
+
+  #onCrash(child: Child, reason: string, signal: NodeJS.Signals | undefined): void {
+    // As in simulation, whether the run outlives a daemon that is killed is up to the others.
+    if (signal === "SIGKILL" && child.entry.daemon && this.#epoch !== undefined) {
+      this.#output.printError(`Note: ${printable(nameOf(child.entry))} was killed, and the run goes on without it.\n`);
+    } else {
+      // Peers see a crash before the launcher does, so it goes before the failures that they report.
+      this.#onFault(child, 0, APP_FAILED, reason);
+    }
   }
 
   #onFault(child: Child, at: number, exitCode: number, message: string, lostPeer = false): void {
