@@ -9,10 +9,11 @@ const packages = {
   model: ["#core/errors"],
   trace: ["#core"],
   sim: ["#core", "#model", "#trace/writer"],
-  real: ["#core", "#trace/writer"],
-  testing: ["#core", "#sim", "#real", "#trace/writer"],
+  replay: ["#core", "#sim", "#trace/writer"],
+  real: ["#core", "#replay", "#trace/writer"],
+  testing: ["#core", "#sim", "#real", "#replay", "#trace/writer"],
   calibration: ["gras-ts"],
-  cli: ["#core", "#core/errors", "#model", "#sim", "#real", "#testing", "#trace", "#trace/writer"],
+  cli: ["#core", "#core/errors", "#model", "#sim", "#real", "#replay", "#testing", "#trace", "#trace/writer"],
 };
 
 /**
@@ -45,9 +46,10 @@ export const folders = {
     "run/",
     "register.ts",
   ],
+  replay: ["format/", "boundary/", ["record/", "play/"]],
   real: ["transport/", "handshake/", ["dial/", "accept/", "disk/"], "http/", "process/"],
   testing: [
-    ["memory-trace.ts", "minimise.ts", "option-names.ts", "replay.ts", "timeline.ts"],
+    ["memory-trace.ts", "minimise.ts", "option-names.ts", "replay.ts", "replay-recording.ts", "timeline.ts"],
     "attempt.ts",
     ["failure.ts", "failure-signature.ts"],
     "saving.ts",

@@ -6,6 +6,7 @@ const SUITES = {
   scale: "./scale/suite.js",
   real: "./real/suite.js",
   http: "./http/suite.js",
+  replay: "./replay/suite.js",
   disk: "./disk/suite.js",
 };
 

@@ -1,11 +1,11 @@
-# Written by gras deploy, format 1, checksum 23fe4bbbfab6.
+# Written by gras deploy, format 1, checksum 50bc531ac17c.
 ARG NODE_IMAGE=node:lts-slim
 
 FROM ${NODE_IMAGE} AS source
 WORKDIR /app
 COPY . .
 # The last stage copies from this one, so these stay out of the image whatever .dockerignore says.
-RUN find . \( -name 'node_modules' -o -name '.git' -o -name '.gras-data' -o -name '.env' -o -name '.env.*' -o -name '.npmrc' \) -prune -exec rm -rf {} + \
+RUN find . \( -name 'node_modules' -o -name '.git' -o -name '.gras-data' -o -name '.env' -o -name '.env.*' -o -name '.npmrc' -o -name '*.grasrec' \) -prune -exec rm -rf {} + \
  && chmod -R a+rX .
 
 FROM ${NODE_IMAGE} AS build

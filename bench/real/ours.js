@@ -6,7 +6,7 @@ const Ping = rpc("ping", Note, Note);
 const Notes = stream("notes", t.int32, Note);
 const Echo = rpc("echo", t.matrix(t.float64), t.matrix(t.float64));
 
-export function listen() {
+export function listen(options) {
   return new Promise((resolve, reject) => {
     runProcess(async (node) => {
       node.on(Ping, (note) => note);
@@ -16,11 +16,11 @@ export function listen() {
       });
       resolve(await node.listen(0));
       await node.serve();
-    }).catch(reject);
+    }, options).catch(reject);
   });
 }
 
-export function connect(port, work) {
+export function connect(port, work, options) {
   return runProcess(async (node) => {
     const server = await node.connect(`127.0.0.1:${port}`);
     return work({
@@ -28,5 +28,5 @@ export function connect(port, work) {
       echo: (matrix) => node.call(server, Echo, matrix),
       notes: (count) => node.stream(server, Notes, count),
     });
-  });
+  }, options);
 }

@@ -1,8 +1,9 @@
 import { cpSync, existsSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { expect } from "chai";
 import { runner, startEngine } from "../cli/deploy/engine.js";
-import { ROOT, useFolders } from "../cli/gras.js";
+import { gras, recordsOf, ROOT, useFolders } from "../cli/gras.js";
 
 const URL = "127.0.0.1:8080/greeting";
 
@@ -13,7 +14,7 @@ describe("raft-kv under Compose, as its README has it", function () {
 
   after(() => engine?.stop());
 
-  it("answers curl before and after its leader is killed", async () => {
+  it("answers curl before and after its leader is killed, and its recording replays", async () => {
     const clone = folderWith();
     const listed = await runner()(ROOT, "git", "ls-files", "-z", "--cached", "--others", "--exclude-standard");
     for (const file of listed.split("\0")) {
@@ -35,6 +36,7 @@ describe("raft-kv under Compose, as its README has it", function () {
         "--out",
         "raft",
       ],
+      ...["--record", "recorded", "--log-format", "json"],
     );
 
     engine = await startEngine();
@@ -52,5 +54,17 @@ describe("raft-kv under Compose, as its README has it", function () {
     const read = await curl();
     expect(read).to.match(/^HTTP\/1.1 200 .*\r\n\r\nhello$/s);
     expect(leaderIn(read)).to.be.oneOf(["alpha", "beta", "gamma"]).and.not.equal(leaderIn(written));
+
+    await run("docker-compose", "start", leaderIn(written));
+    const logOf = async (host) => recordsOf(await run("docker-compose", "logs", "--no-log-prefix", host));
+    const starts = async () => (await logOf(leaderIn(written))).filter(({ msg }) => msg.startsWith("Starts in term"));
+    while ((await starts()).length < 2) await setTimeout(200);
+    await run("docker-compose", "stop");
+    const { code, stdout, stderr } = await gras("replay", "examples/raft-kv", join(clone, "recorded"), "--log-format", "json");
+    expect(code, stderr).to.equal(0);
+    expect(stderr).to.match(new RegExp(`^Note: the recording of server@${leaderIn(written)} ends at .* it was killed`));
+    for (const host of ["alpha", "beta", "gamma", "web"]) {
+      expect(recordsOf(stdout).filter((line) => line.host === host)).to.deep.equal(await logOf(host));
+    }
   });
 });

@@ -6,6 +6,7 @@ import { addCompareCommand } from "./commands/compare.js";
 import { addDeployCommand } from "./commands/deploy.js";
 import { addNodeCommand } from "./commands/node.js";
 import { addPlatformCommand } from "./commands/platform.js";
+import { addReplayCommand } from "./commands/replay.js";
 import { addRunCommand } from "./commands/run.js";
 import { addSimCommand } from "./commands/sim.js";
 import { addTraceCommand } from "./commands/trace.js";
@@ -53,6 +54,7 @@ function createProgram(): Command {
   addCompareCommand(program);
   addNodeCommand(program);
   addDeployCommand(program);
+  addReplayCommand(program);
   addPlatformCommand(program);
   addCalibrateCommand(program);
   addTraceCommand(program);

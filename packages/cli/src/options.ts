@@ -17,8 +17,16 @@ export interface CommonOptions {
 export function addCommonOptions(command: Command): Command {
   return command
     .addOption(limitOption())
-    .addOption(new Option("--log-format <format>", "how to print logs").choices(["pretty", "json"]).default("pretty"))
-    .addOption(new Option("--log-level <level>", "the lowest level to print").choices(LOG_LEVELS).default("info"));
+    .addOption(logFormatOption())
+    .addOption(logLevelOption("the lowest level to print").default("info"));
+}
+
+export function logFormatOption(): Option {
+  return new Option("--log-format <format>", "how to print logs").choices(["pretty", "json"]).default("pretty");
+}
+
+export function logLevelOption(description: string): Option {
+  return new Option("--log-level <level>", description).choices(LOG_LEVELS);
 }
 
 export function limitOption(): Option {

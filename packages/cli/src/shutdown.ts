@@ -1,11 +1,11 @@
-import type { Role } from "#core";
+import type { Exit } from "#core";
 import { DONE } from "./failure.js";
 import { onInterrupt } from "./signals.js";
 
 const ROLE_GRACE_MS = 2000;
 
 /** What Ctrl-C and SIGTERM do to `gras node`. A second signal always ends the process at once. */
-export class Shutdown {
+export class Shutdown implements Exit<unknown> {
   /** What to exit with, unless the role fails or is cut short. */
   exitCode = DONE;
   readonly #controller = new AbortController();
@@ -28,15 +28,16 @@ export class Shutdown {
     return this.#controller.signal;
   }
 
-  /** The same role, cut short if it does not return soon after a signal. */
-  watch(role: Role): Role {
-    return async (node, args) => {
-      this.#stage = "running";
-      try {
-        await role(node, args);
-      } finally {
-        this.#stage = "flushing";
-      }
-    };
+  /** From now on, the role is cut short if it does not end soon after a signal. */
+  started(): void {
+    this.#stage = "running";
+  }
+
+  returned(): void {
+    this.#stage = "flushing";
+  }
+
+  threw(): void {
+    this.#stage = "flushing";
   }
 }

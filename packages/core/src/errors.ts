@@ -38,6 +38,8 @@ export type ErrorCode =
   | "JOURNAL_DAMAGED"
   | "JOURNAL_LOCKED"
   | "JOURNAL_CLOSED"
+  | "INVALID_RECORDING"
+  | "REPLAY_DIVERGED"
   | DiskErrorCode;
 
 /** As in `node:fs`: `ENOENT`, `ENOSPC`, `EIO` and so on. */

@@ -30,7 +30,7 @@ export {
 } from "./data/index.js";
 export { closestWord, messageOf, stackFrames, usersFrames } from "./errors.js";
 export { isAssertion } from "./dispatch/callback-errors.js";
-export { urlOf } from "./http/fetch.js";
+export { fetchedFrom, urlOf } from "./http/fetch.js";
 export { findField, MAX_HEAD_BYTES, sizeOfFields } from "./http/fields.js";
 export * from "./http/link.js";
 export type * from "./messaging/connection.js";
@@ -39,6 +39,7 @@ export { originOf } from "./messaging/failure.js";
 export * from "./messaging/frame.js";
 export type * from "./process/backend.js";
 export { LAST_MESSAGE_SECONDS } from "./process/last-messages.js";
+export { observeRole } from "./process/observe-role.js";
 export { type Exit, Runtime, type RuntimeOptions } from "./process/runtime.js";
 export type { Recorder } from "./process/tracer.js";
 export * from "./storage/calls.js";

@@ -8,5 +8,6 @@ export type { HttpDirectory } from "./http/network.js";
 export { checkOptions } from "./process/check-options.js";
 export type { LaunchOptions, ProcessOptions } from "./process/options.js";
 export { PortTable, portTaken } from "./process/port-table.js";
+export { DEFAULT_RECORD_BYTES, MIN_RECORD_BYTES, openRecording } from "./process/record.js";
 export { runProcess, startProcess } from "./process/run.js";
 export type { Directory } from "./transport/directory.js";

@@ -19,3 +19,5 @@ export {
 } from "./history/models.js";
 export type { Operation } from "./history/operation.js";
 export { HistoryRecorder } from "./history/recorder.js";
+export { replay, type ReplayOptions, type ReplayResult } from "./replay-recording.js";
+export type { ReplayedProcess } from "#replay";

@@ -5,6 +5,7 @@ import { readingInput } from "../failure.js";
 import { addPort } from "../network-flags.js";
 import { addCommonOptions, wholeNumber } from "../options.js";
 import { printable } from "../printable.js";
+import { addRecordFlags } from "../record-flags.js";
 import { STDOUT, writeAll } from "../stdio.js";
 
 const TARGETS = { compose: "a Compose file", k8s: "Kubernetes manifests" } as const;
@@ -37,7 +38,7 @@ export function addDeployCommand(program: Command): void {
       .option("--seed <n>", "the seed of node.random() (default: a new one each time)", wholeNumber)
       .option("--max-processes <n>", "refuse a deployment with more entries than this", wholeNumber, 128)
       .option("--force", "overwrite files that gras deploy did not write, or that were edited");
-    addCommonOptions(command).action((path: string, options: DeployOptions) => write(target, path, options));
+    addCommonOptions(addRecordFlags(command)).action((path: string, options: DeployOptions) => write(target, path, options));
   }
 }
 

@@ -4,10 +4,10 @@ import { isDeepStrictEqual } from "node:util";
 import type { Command } from "commander";
 import type { DeploymentEntry } from "#core";
 import type { LaunchOptions } from "#real";
-import { APP_FAILED, exitWith, explain, Failure, onStrayFailure, readingInput } from "../failure.js";
+import { APP_FAILED, exitWith, explain, Failure, readingInput } from "../failure.js";
 import { secondsSince, wallClockMs } from "../epoch.js";
 import { schedule } from "../launch/schedule.js";
-import { captureLines } from "../lines.js";
+import { LiveProcess } from "../live-process.js";
 import { addNetworkFlags, type NetworkFlags, readNetworkFlags } from "../network-flags.js";
 import {
   addCommonOptions,
@@ -20,9 +20,10 @@ import {
 } from "../options.js";
 import { LiveOutput } from "../output/live-output.js";
 import { nameOf, Printer } from "../printer.js";
+import { addRecordFlags, readRecordFlags, type RecordFlags } from "../record-flags.js";
 import { Shutdown } from "../shutdown.js";
 
-interface NodeOptions extends CommonOptions, NetworkFlags {
+interface NodeOptions extends CommonOptions, NetworkFlags, RecordFlags {
   readonly host?: string;
   readonly prop?: Pairs;
   readonly deployment?: string;
@@ -64,23 +65,25 @@ export function addNodeCommand(program: Command): void {
     )
     .option("--fail-on-signal", "exit with code 128 + n if signal n ends the role, even in good order")
     .option("--trace <file>", "record what this process does, for gras view and gras trace export");
-  addCommonOptions(addNetworkFlags(command)).addHelpText("after", EXAMPLES).action(runNode);
+  addCommonOptions(addNetworkFlags(addRecordFlags(command))).addHelpText("after", EXAMPLES).action(runNode);
 }
 
 async function runNode(path: string, name: string, args: string[], options: NodeOptions): Promise<void> {
   const output = new LiveOutput((error) => (error ? exitWith(error) : process.exit(shutdown.exitCode)));
   const shutdown = new Shutdown(options.failOnSignal ?? false);
   const { findRole, toSeconds } = await import("#core");
-  const { routeGlobalFetch, serveHealth, startProcess } = await import("#real");
+  const { openRecording, serveHealth, startProcess } = await import("#real");
   const { findApp } = await import("../inputs.js");
 
   const self = { host: options.host ?? hostname(), role: name };
   const failure = (message: string): Failure => new Failure(APP_FAILED, `${nameOf(self)} failed: ${message}`);
-  onStrayFailure((message) => exitWith(failure(message)));
   const printer = new Printer(options.logFormat, [self], output.print);
   let epoch: number | undefined = undefined;
-  captureLines(process.stdout, (line) => printer.consoleLine(line, secondsSince(epoch), self));
-  captureLines(process.stderr, (line) => output.printError(`${line}\n`));
+  const live = new LiveProcess({
+    stdout: (line, time) => printer.consoleLine(line, time ?? secondsSince(epoch), self),
+    stderr: (line) => output.printError(`${line}\n`),
+    strayFailure: (message) => exitWith(failure(message)),
+  });
 
   const { settings, startTime, killTime, role } = await readingInput(async () => {
     const startTime = toSeconds(numberOrText(options.startTime ?? "0"), "--start-time");
@@ -88,9 +91,9 @@ async function runNode(path: string, name: string, args: string[], options: Node
     const settings = await readSettings({ ...self, args }, options);
     // Probes are answered while the application loads, and until the process exits.
     if (options.healthPort !== undefined) await serveHealth(options.healthPort, options.bind);
-    routeGlobalFetch();
-    const { loadApp } = await import("../loader.js");
-    const role = findRole(await loadApp(findApp(path)), name);
+    const [file, { record, maxRecordBytes }] = [findApp(path), await readRecordFlags(options)];
+    if (record !== undefined) live.recording = await openRecording({ ...settings, ...self, record, maxRecordBytes });
+    const role = findRole(await live.load(file), name);
     if (options.trace !== undefined) (await import("#trace/writer")).keepEarlier(options.trace);
     return { settings, startTime, killTime, role };
   });
@@ -100,8 +103,11 @@ async function runNode(path: string, name: string, args: string[], options: Node
   await new Promise<void>((resolve) => startTime < killTime && schedule(start, startTime, resolve));
   const writeLog = (line: string): void => printer.logLine(line);
   try {
-    await startProcess(shutdown.watch(role), {
+    await startProcess(role, {
       ...settings,
+      recording: live.recording,
+      onStart: () => shutdown.started(),
+      observer: shutdown,
       epoch,
       writeLog,
       globalFetch: "all",

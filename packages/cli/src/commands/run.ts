@@ -4,8 +4,9 @@ import type { DeploymentEntry } from "#core";
 import { BAD_INPUT, Failure, readingInput } from "../failure.js";
 import type { FileOptions } from "../inputs.js";
 import { addCommonOptions, type CommonOptions, folder, wholeNumber } from "../options.js";
+import { addRecordFlags, readRecordFlags, type RecordFlags } from "../record-flags.js";
 
-interface RunOptions extends CommonOptions, FileOptions {
+interface RunOptions extends CommonOptions, FileOptions, RecordFlags {
   readonly seed: number;
   readonly trace?: string;
   readonly dataDir?: string;
@@ -36,7 +37,7 @@ export function addRunCommand(program: Command): void {
       folder,
     )
     .option("--trace <file>", "record what all the processes do, for gras view and gras trace export");
-  addCommonOptions(command).addHelpText("after", EXAMPLES).action(run);
+  addCommonOptions(addRecordFlags(command)).addHelpText("after", EXAMPLES).action(run);
 }
 
 async function run(path: string, options: RunOptions): Promise<void> {
@@ -57,7 +58,8 @@ async function run(path: string, options: RunOptions): Promise<void> {
     const { seed, logLevel } = options;
     const secret = randomBytes(32).toString("hex");
     const dataDir = dataDirOfRun(options.dataDir);
-    return { app: files.app, deployment, limits: readLimits(options.limit), seed, secret, logLevel, dataDir };
+    const limits = readLimits(options.limit);
+    return { app: files.app, deployment, limits, seed, secret, logLevel, dataDir, ...(await readRecordFlags(options)) };
   });
   const collector = await readingInput(() => (options.trace === undefined ? undefined : new Collector(options.trace)));
   let exitCode, traceFailure;

@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { EXTENSION } from "#replay";
 import { BAD_INPUT, Failure } from "../failure.js";
 import {
   commandOf,
@@ -11,13 +12,15 @@ import {
   SECRET_FILE,
   SECRET_FOLDER,
   unexpanded,
+  USER_ID,
 } from "./container.js";
 import { DATA_FOLDER, volumeOf } from "./disks.js";
 import { type Output, shown, stamped } from "./generated.js";
 import { BASE_IMAGE } from "./image.js";
-import { SECRET_SERVICE } from "./names.js";
+import { RECORD_SERVICE, SECRET_SERVICE } from "./names.js";
 import { type Container, type Plan, publicationsOf } from "./plan.js";
 import { pathFrom } from "./project.js";
+import { checkIsDedicated, RECORD_FOLDER, type Recordings } from "./recordings.js";
 import { toYaml } from "./yaml.js";
 
 const FILE = "docker-compose.yml";
@@ -29,6 +32,8 @@ const VOLUME = "secret";
 
 const CONFINED = { read_only: true, cap_drop: ["ALL"], security_opt: ["no-new-privileges:true"], init: true };
 
+const COMPLETED = { condition: "service_completed_successfully" };
+
 const WRITE_SECRET = [
   `const file = '${SECRET_FILE}', given = process.env.GRAS_SECRET;`,
   "if (given || !fs.existsSync(file))",
@@ -39,11 +44,13 @@ export function composeOutput(plan: Plan): Output {
   if (plan.image.includes("@")) {
     throw new Failure(BAD_INPUT, `Compose builds the image, so --image cannot hold a digest. Give NAME:TAG.`);
   }
+  const { recordings } = plan;
+  if (recordings) checkIsDedicated(recordings, EXTENSION);
   const path = join(plan.out, FILE);
   const processes = plan.containers.map((container) => [container.service, processService(plan, container)] as const);
   const disks = plan.diskSize === undefined ? [] : plan.containers.map(({ entry }) => volumeOf(entry.host));
   const document = {
-    services: { [SECRET_SERVICE]: secretService(plan), ...Object.fromEntries(processes) },
+    services: { [SECRET_SERVICE]: secretService(plan), ...(recordings && { [RECORD_SERVICE]: recordService(plan, recordings) }), ...Object.fromEntries(processes) },
     volumes: Object.fromEntries([VOLUME, ...disks].map((name) => [name, {}])),
   };
   const advice = howToRun(plan.out);
@@ -52,6 +59,7 @@ export function composeOutput(plan: Plan): Output {
   }
   if (disks.length > 0)
     advice.push("Compose does not limit the size of a volume. docker compose down --volumes erases the disks.");
+  if (recordings) advice.push("To replay it:", `  gras replay ${shown(plan.app)} ${shown(recordings.folder)}`);
   return { file: { path, content: stamped(toYaml(document)) }, advice };
 }
 
@@ -90,6 +98,26 @@ function secretService({ image, out, project, dockerfile }: Plan): object {
   };
 }
 
+/** Docker makes a missing folder as root, and no process is root. This gives it to their user. */
+function recordService(plan: Plan, recordings: Recordings): object {
+  return {
+    image: plan.image,
+    pull_policy: "never",
+    user: "0:0",
+    entrypoint: ["node", "-e", `fs.chownSync('${RECORD_FOLDER}', ${USER_ID}, ${USER_ID})`],
+    depends_on: { [SECRET_SERVICE]: COMPLETED },
+    volumes: [mountOf(plan, recordings)],
+    network_mode: "none",
+    ...CONFINED,
+    cap_add: ["CHOWN"],
+  };
+}
+
+function mountOf({ out }: Plan, { folder }: Recordings): object {
+  const source = unexpanded(`./${pathFrom(out, folder)}`);
+  return { type: "bind", source, target: RECORD_FOLDER, bind: { create_host_path: true } };
+}
+
 function processService(plan: Plan, container: Container): object {
   const { entry } = container;
   const url = `http://127.0.0.1:${plan.options.healthPort}/healthz`;
@@ -101,11 +129,12 @@ function processService(plan: Plan, container: Container): object {
     pull_policy: "never",
     command: commandOf(plan, container, (service) => service),
     ...(ports.length > 0 && { ports }),
-    depends_on: { [SECRET_SERVICE]: { condition: "service_completed_successfully" } },
+    depends_on: { [SECRET_SERVICE]: COMPLETED, ...(plan.recordings && { [RECORD_SERVICE]: COMPLETED }) },
     environment: { GRAS_SECRET_FILE: SECRET_FILE },
     volumes: [
       `${VOLUME}:${SECRET_FOLDER}:ro`,
       ...(plan.diskSize === undefined ? [] : [`${volumeOf(entry.host)}:${DATA_FOLDER}`]),
+      ...(plan.recordings === undefined ? [] : [mountOf(plan, plan.recordings)]),
     ],
     tmpfs: [`/tmp:size=${SCRATCH_MIB}m,mode=1777`],
     healthcheck: {

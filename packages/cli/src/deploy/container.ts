@@ -2,6 +2,7 @@ import type { DeploymentEntry } from "#core";
 import { DATA_FOLDER } from "./disks.js";
 import { type Container, type Plan, publicationsOf } from "./plan.js";
 import { pathFrom } from "./project.js";
+import { RECORD_FOLDER } from "./recordings.js";
 
 /** The user `node` of the official images. Kubernetes can only tell from a number that it is not root. */
 export const USER_ID = 1000;
@@ -38,6 +39,8 @@ export function commandOf(plan: Plan, container: Container, dnsName: (service: s
     "open-http": [...new Set([...openHttp, ...publicationsOf(plan, container).map(({ port }) => port)])],
     "health-port": [healthPort],
     "data-dir": plan.diskSize === undefined ? [] : [DATA_FOLDER],
+    record: plan.recordings === undefined ? [] : [RECORD_FOLDER],
+    "record-limit": plan.recordings?.maxBytes === undefined ? [] : [plan.recordings.maxBytes],
     deployment: [inImage(plan.deployment.file)],
     resolve: hosts.map(
       (name) =>

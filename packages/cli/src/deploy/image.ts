@@ -10,7 +10,7 @@ import { pathFrom, type Project } from "./project.js";
 export const BASE_IMAGE = "node:lts-slim";
 
 /** What no image may hold, at any depth: this machine's packages and data, the history, and the usual homes of secrets. */
-const LEFT_OUT = ["node_modules", ".git", ".gras-data", ".env", ".env.*", ".npmrc"];
+const LEFT_OUT = ["node_modules", ".git", ".gras-data", ".env", ".env.*", ".npmrc", "*.grasrec"];
 const QUIET = "--no-audit --no-fund";
 
 const SOURCE_STAGE = `FROM \${NODE_IMAGE} AS source

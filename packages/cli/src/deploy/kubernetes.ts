@@ -14,6 +14,7 @@ import {
 import { DATA_FOLDER, volumeOf } from "./disks.js";
 import { type Output, shown, stamped } from "./generated.js";
 import { type Container, type Plan, publicationsOf } from "./plan.js";
+import { claimSizeOf, RECORD_FOLDER } from "./recordings.js";
 import { toYaml } from "./yaml.js";
 
 const INSTANCE = "app.kubernetes.io/instance";
@@ -49,6 +50,11 @@ export function kubernetesOutput(plan: Plan): Output {
   }
   if (plan.diskSize !== undefined)
     advice.push("kubectl delete -f with that file deletes the claims too, and so erases the disks.");
+  if (plan.recordings) {
+    const folder = shown(plan.recordings.folder);
+    advice.push("To replay a pod, copy its recordings while it runs:", `  kubectl cp POD:${RECORD_FOLDER} ${folder}`);
+    advice.push(`  gras replay ${shown(plan.app)} ${folder}`);
+  }
   return { file: { path, content: stamped(objects.map(toYaml).join("---\n")) }, advice };
 }
 
@@ -70,13 +76,21 @@ function metadataOf(plan: Plan, container: Container): { name: string; labels: R
 }
 
 function claims(plan: Plan): object[] {
-  if (plan.diskSize === undefined) return [];
-  return Array.from(new Set(plan.containers.map(({ entry }) => volumeOf(entry.host))), (volume) => ({
+  const { containers, diskSize, recordings } = plan;
+  const sizes = new Map<string, string>();
+  if (diskSize !== undefined) for (const { entry } of containers) sizes.set(volumeOf(entry.host), diskSize);
+  if (recordings) for (const container of containers) sizes.set(recordingOf(container), claimSizeOf(recordings));
+  return Array.from(sizes, ([volume, storage]) => ({
     apiVersion: "v1",
     kind: "PersistentVolumeClaim",
     metadata: { name: objectName(plan, volume), labels: { [INSTANCE]: plan.name } },
-    spec: { accessModes: ["ReadWriteOnce"], resources: { requests: { storage: plan.diskSize } } },
+    spec: { accessModes: ["ReadWriteOnce"], resources: { requests: { storage } } },
   }));
+}
+
+/** A claim, so that the recording outlasts the pod that crashed. */
+function recordingOf({ service }: Container): string {
+  return `record--${service}`;
 }
 
 function diskOf(plan: Plan, { entry }: Container): string | undefined {
@@ -144,6 +158,8 @@ function pod(plan: Plan, container: Container): object {
     shareProcessNamespace: true,
     securityContext: {
       ...{ runAsNonRoot: true, runAsUser: USER_ID, runAsGroup: USER_ID, fsGroup: USER_ID },
+      // Or each new pod would open the earlier recordings to its group.
+      ...(plan.recordings && { fsGroupChangePolicy: "OnRootMismatch" }),
       seccompProfile: { type: "RuntimeDefault" },
     },
     ...affinityOf(plan, container),
@@ -152,6 +168,7 @@ function pod(plan: Plan, container: Container): object {
       { name: "secret", secret: { secretName: secretName(plan), defaultMode: 0o440 } },
       { name: "tmp", emptyDir: { sizeLimit: `${SCRATCH_MIB}Mi` } },
       ...(claimName === undefined ? [] : [{ name: "disk", persistentVolumeClaim: { claimName } }]),
+      ...(plan.recordings === undefined ? [] : [{ name: "recordings", persistentVolumeClaim: { claimName: objectName(plan, recordingOf(container)) } }]),
     ],
   };
 }
@@ -173,6 +190,7 @@ function processContainer(plan: Plan, container: Container): object {
       { name: "secret", mountPath: SECRET_FOLDER, readOnly: true },
       { name: "tmp", mountPath: "/tmp" },
       ...(plan.diskSize === undefined ? [] : [{ name: "disk", mountPath: DATA_FOLDER }]),
+      ...(plan.recordings === undefined ? [] : [{ name: "recordings", mountPath: RECORD_FOLDER }]),
     ],
   };
 }

@@ -2,6 +2,8 @@
 const MAX_HOST_CHARS = 28;
 
 export const SECRET_SERVICE = "secret";
+/** No host's label has two dashes in a row. */
+export const RECORD_SERVICE = "record--setup";
 
 /** These already mean something else inside a container. */
 const RESERVED = [SECRET_SERVICE, "localhost", "ip6-localhost", "ip6-loopback", "ip6-localnet", "ip6-allnodes"];

@@ -6,14 +6,16 @@ import { BAD_INPUT, Failure } from "../failure.js";
 import { findFiles, placeOf, readLimits } from "../inputs.js";
 import { loadApp } from "../loader.js";
 import type { CommonOptions } from "../options.js";
+import type { RecordFlags } from "../record-flags.js";
 import { toQuantity } from "./disks.js";
 import { nameServices, toLabel } from "./names.js";
 import { findProject, isInside, pathFrom, type Project } from "./project.js";
 import { checkPublication, type Publication, publishes } from "./publish.js";
+import { planRecordings, type Recordings } from "./recordings.js";
 
 export type Target = "compose" | "k8s";
 
-export interface DeployOptions extends CommonOptions {
+export interface DeployOptions extends CommonOptions, RecordFlags {
   readonly deployment?: string;
   readonly out?: string;
   readonly name?: string;
@@ -47,6 +49,7 @@ export interface Plan {
   readonly containers: readonly Container[];
   /** Of each host's volume, as Kubernetes writes it. Undefined if they have none. */
   readonly diskSize: string | undefined;
+  readonly recordings: Recordings | undefined;
   readonly silenceSeconds: number;
   readonly options: DeployOptions;
 }
@@ -79,6 +82,7 @@ export async function makePlan(path: string, options: DeployOptions): Promise<Pl
   return {
     ...{ name, project, app, out, cargo, silenceSeconds, options },
     diskSize: options.disk === undefined ? undefined : toQuantity(options.disk),
+    recordings: await planRecordings(options),
     image: options.image ?? `gras-${name}:local`,
     dockerfile: join(out, "deploy", "Dockerfile"),
     deployment: { file: isCopy ? join(cargo, `${name}.deployment.json`) : source, isCopy },

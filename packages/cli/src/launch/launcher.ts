@@ -11,6 +11,7 @@ import type { Collector } from "./collector.js";
 import { Merger } from "./merger.js";
 import { machineTime, type Plan, type Question, type Report } from "./protocol.js";
 import { schedule } from "./schedule.js";
+import { TimedMerger } from "./timed-merger.js";
 
 interface Fault {
   readonly child: Child;
@@ -22,7 +23,7 @@ interface Fault {
 /** Runs each entry of a deployment as a child process, and outlives them all. */
 export class Launcher {
   readonly #plan: Plan;
-  readonly #merger: Merger;
+  readonly #merger: Merger | TimedMerger;
   readonly #collector: Collector | undefined;
   readonly #output = new LiveOutput((error) => {
     this.#outputError = error;
@@ -43,7 +44,8 @@ export class Launcher {
     this.#collector = collector;
     this.#plan = plan;
     const printer = new Printer(format, plan.deployment, this.#output.print);
-    this.#merger = new Merger(printer, () => secondsSince(this.#epoch));
+    const now = (): number => secondsSince(this.#epoch);
+    this.#merger = plan.record === undefined ? new Merger(printer, now) : new TimedMerger(printer, plan.deployment, now);
   }
 
   /** Resolves to an exit code, or rejects with the first failure, once no child is left. */
@@ -78,7 +80,7 @@ export class Launcher {
       if (!entry.daemon) this.#awaited.add(child);
       const earlier = this.#plan.deployment.slice(0, index);
       const ordinal = earlier.filter(({ host, role }) => host === entry.host && role === entry.role).length;
-      child.send({ kind: "load", plan: this.#plan, entry, ordinal, place: placeOf(entry), traced: !!this.#collector });
+      child.send({ kind: "load", plan: this.#plan, entry, ordinal, index, place: placeOf(entry), traced: !!this.#collector });
     });
   }
 
@@ -134,6 +136,7 @@ export class Launcher {
       this.#onFault(child, machineTime(), BAD_INPUT, `cannot load ${this.#plan.app}: it ended the process`);
     }
     this.#alive.delete(child);
+    if (this.#merger instanceof TimedMerger) this.#merger.leave(child.entry);
     if (!child.stopped) this.#onRoleOver(child, machineTime());
     this.#stopLoneDaemons();
   }

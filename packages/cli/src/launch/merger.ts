@@ -38,7 +38,7 @@ export class Merger {
   }
 }
 
-function parseRecord(text: string): Record<string, unknown> | undefined {
+export function parseRecord(text: string): Record<string, unknown> | undefined {
   try {
     return text.startsWith("{") ? (JSON.parse(text) as Record<string, unknown>) : undefined;
   } catch {

@@ -12,6 +12,8 @@ export interface Plan {
   readonly logLevel: LogLevel;
   /** Absent if the roles are ours, and use no disk. */
   readonly dataDir?: string;
+  readonly record?: string;
+  readonly maxRecordBytes?: number;
 }
 
 export type Question =
@@ -25,6 +27,8 @@ export type Order =
       readonly plan: Plan;
       readonly entry: DeploymentEntry;
       readonly ordinal: number;
+      /** Its index in the deployment. */
+      readonly index: number;
       readonly place: string;
       readonly traced: boolean;
     }
@@ -52,6 +56,11 @@ export const FINISHING_MS = 250;
 
 /** Starts each log line on a child's standard output. Logs share that pipe with `console.log` to keep their order. */
 export const RECORD_MARK = "\u001e";
+
+/** In a recorded run, starts a line that has a child's time, and after a space what it printed then, if anything. */
+export const TIME_MARK = "\u001d";
+/** How often a recorded child tells its time. */
+export const TIME_MS = 20;
 
 /** The descriptor on which a child writes its trace. */
 export const TRACE_PIPE = 4;

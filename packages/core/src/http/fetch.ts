@@ -97,7 +97,7 @@ function responseOf({ status, statusText, fields, body }: Answer, url: URL, redi
 }
 
 /** Gives a response what only `fetch` can set. */
-function fetchedFrom(response: Response, url: string, redirected: boolean): Response {
+export function fetchedFrom(response: Response, url: string, redirected: boolean): Response {
   const clone = response.clone.bind(response);
   return Object.defineProperties(response, {
     url: { value: url },

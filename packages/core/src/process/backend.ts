@@ -13,6 +13,8 @@ import type { Recorder } from "./tracer.js";
 /** Everything that one process needs from its world. Each part of the runtime is given only its own slice. */
 export interface Backend extends TimeSource, Transport, Cpu, DiskDevice, EventLoop {
   readonly mode: "sim" | "real";
+  /** Present if it tells the application's readings of `now` from the runtime's. */
+  nowForApplication?(): number;
   /** The next number of the process's seeded stream. */
   random(): number;
   /** Asked once, when the process first uses HTTP. Its events go to the endpoints that it is given. */

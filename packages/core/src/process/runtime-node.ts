@@ -169,14 +169,14 @@ export class RuntimeNode implements api.Node {
 
   after(delay: Duration, callback: () => unknown): api.Timer {
     checkFunction(callback, "after");
-    return this.#parts.dispatcher.timers.add(this.now(), toSeconds(delay, "after"), false, callback);
+    return this.#parts.dispatcher.timers.add(this.#parts.backend.now(), toSeconds(delay, "after"), false, callback);
   }
 
   every(period: Duration, callback: () => unknown): api.Timer {
     checkFunction(callback, "every");
     const seconds = toSeconds(period, "every");
     if (seconds === 0) throw invalid("every", "a period longer than 0", period);
-    return this.#parts.dispatcher.timers.add(this.now(), seconds, true, callback);
+    return this.#parts.dispatcher.timers.add(this.#parts.backend.now(), seconds, true, callback);
   }
 
   cancelTimers(): void {
@@ -215,7 +215,8 @@ export class RuntimeNode implements api.Node {
   }
 
   now(): number {
-    return this.#parts.backend.now();
+    const { backend } = this.#parts;
+    return backend.nowForApplication === undefined ? backend.now() : backend.nowForApplication();
   }
 
   sleep(duration: Duration, options?: api.WaitOptions): Promise<void> {

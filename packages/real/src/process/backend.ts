@@ -1,15 +1,14 @@
 import type {
   Address,
-  Backend,
   Cancellable,
   Dialing,
   DiskCall,
   Endpoint,
-  EventSink,
   HttpTransport,
   Limits,
   Request,
 } from "#core";
+import type { LiveBackend, LiveSink } from "#replay";
 import type { Acceptor } from "../accept/handshake.js";
 import { Listener } from "../accept/listener.js";
 import { Upgrader } from "../accept/upgrader.js";
@@ -37,10 +36,12 @@ export interface BackendOptions {
 }
 
 /** One process's world: the machine's clock and disk, and WebSockets. It turns what they report into events. */
-export class RealBackend implements Backend {
+export class RealBackend implements LiveBackend {
   readonly mode = "real";
   readonly lags = true;
   readonly random: () => number;
+  /** When `now()` was 0, in milliseconds since 1970. */
+  readonly epoch: number;
   readonly #network: HttpNetwork;
   readonly #local: LocalEnd;
   readonly #clock: Clock;
@@ -48,7 +49,7 @@ export class RealBackend implements Backend {
   readonly #resources = new Set<Resource>();
   readonly #dataDir: string | false;
   #disk: RealDisk | undefined = undefined;
-  #sink!: EventSink;
+  #sink!: LiveSink;
 
   constructor({ limits, credentials, network, dataDir, epoch, random }: BackendOptions) {
     this.random = random;
@@ -56,10 +57,11 @@ export class RealBackend implements Backend {
     this.#dataDir = dataDir;
     this.#local = { ...credentials, limits, greeting: () => this.#sink.greeting() };
     this.#clock = new Clock(epoch, () => this.#events.post(() => this.#sink.alarm()));
+    this.epoch = epoch ?? performance.timeOrigin + performance.now();
   }
 
   /** Comes before any request. `shutDown` must follow. */
-  start(sink: EventSink): void {
+  start(sink: LiveSink): void {
     this.#sink = sink;
     this.#clock.start();
   }
@@ -126,9 +128,17 @@ export class RealBackend implements Backend {
   }
 
   yieldToIo(request: Request): boolean {
-    if (!this.#clock.isIoStarved()) return false;
+    if (!this.isIoStarved()) return false;
     this.#completeAfterIo(request);
     return true;
+  }
+
+  isIoStarved(): boolean {
+    return this.#clock.isIoStarved();
+  }
+
+  post(step: () => void): void {
+    this.#events.post(step);
   }
 
   /** Stops listening and dialling, and resolves when every connection has flushed and closed. */

@@ -5,6 +5,7 @@ import { HostTable } from "../dial/host-table.js";
 import { type Credentials, resolveCredentials } from "../handshake/credentials.js";
 import { MAX_TEXT_LENGTH } from "../handshake/messages.js";
 import type { LaunchOptions, ProcessOptions } from "./options.js";
+import { MIN_RECORD_BYTES } from "./record.js";
 
 /** The options that are parsed as they are checked. */
 export interface ParsedOptions {
@@ -32,9 +33,11 @@ const RULES: { readonly [Name in keyof ProcessOptions]?: Rule } = {
   hosts: ["an object", isRecord],
   healthPort: ["a port from 1 to 65535", isPort],
   openHttp: ["an array of ports from 1 to 65535", (value) => Array.isArray(value) && value.every(isPort)],
-  dataDir: [
-    "a folder's path, or false",
-    (value) => value === false || (typeof value === "string" && /^[^\0]+$/.test(value)),
+  dataDir: ["a folder's path, or false", (value) => value === false || isPath(value)],
+  record: ["a folder's path", isPath],
+  maxRecordBytes: [
+    `a whole number, ${MIN_RECORD_BYTES} or more`,
+    (value) => Number.isSafeInteger(value) && Number(value) >= MIN_RECORD_BYTES,
   ],
   deployment: ["an array", Array.isArray],
   seed: ["a whole number", Number.isSafeInteger],
@@ -43,6 +46,10 @@ const RULES: { readonly [Name in keyof ProcessOptions]?: Rule } = {
 };
 
 const UNRULED = ["props", "limits", "secret", "tls", "logLevel", "trace"];
+
+function isPath(value: unknown): boolean {
+  return typeof value === "string" && /^[^\0]+$/.test(value);
+}
 
 function isPort(value: unknown): boolean {
   return Number.isInteger(value) && Number(value) >= 1 && Number(value) < 2 ** 16;

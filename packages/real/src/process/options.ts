@@ -1,4 +1,5 @@
-import type { EntryInput, LimitOptions, LogRecord } from "#core";
+import type { EntryInput, Exit, LimitOptions, LogRecord } from "#core";
+import type { Recording } from "#replay";
 import type { Pipe } from "#trace/writer";
 import type { TlsOptions } from "../handshake/tls.js";
 import type { HttpDirectory } from "../http/network.js";
@@ -41,6 +42,10 @@ export interface ProcessOptions {
   readonly dataDir?: string | false;
   /** A file to write this process's trace to. */
   readonly trace?: string;
+  /** A folder to record this process in, for `gras replay`. The file holds every payload that it receives. */
+  readonly record?: string;
+  /** Where the recording of all its lives in that folder stops. The default is 1 GiB. */
+  readonly maxRecordBytes?: number;
   /** Ends `serve` when it aborts. */
   readonly signal?: AbortSignal;
 }
@@ -55,6 +60,12 @@ export interface LaunchOptions extends ProcessOptions {
   readonly writeLog?: (line: string) => void;
   /** Takes the trace, in place of a file. */
   readonly tracePipe?: Pipe;
+  /** In place of `record`: one that has been open since before the modules were loaded, and lasts until the exit. */
+  readonly recording?: Recording;
+  /** The index of its entry, if the launcher runs the whole deployment. */
+  readonly place?: number;
+  /** Hears how the role ends, before its connections close. */
+  readonly observer?: Exit<unknown>;
   readonly directory?: HttpDirectory;
   /**
    * Which calls of the global `fetch` are the role's: all in this OS process, or those of the code that follows from it.

@@ -8,6 +8,8 @@ import {
   GrasError,
   type LogRecord,
   LogSink,
+  observeRole,
+  type ProcessFact,
   processName,
   resolveLimits,
   type Role,
@@ -22,6 +24,7 @@ import { checkOptions, type ParsedOptions } from "./check-options.js";
 import { finishLastMessages } from "./last-messages.js";
 import type { LaunchOptions, ProcessOptions } from "./options.js";
 import { ProcessTrace } from "./process-trace.js";
+import { openRecording } from "./record.js";
 
 /**
  * Runs a role in this OS process, over WebSockets. Resolves to its result, or rejects with what it threw, once what
@@ -36,17 +39,21 @@ export async function startProcess<Result>(main: Role<Result>, options: LaunchOp
     throw new GrasError("INVALID_ARGUMENT", `runProcess: expected a role's function, got ${inspect(main)}`);
   }
   const parsed = checkOptions(options);
-  const health = options.healthPort === undefined ? undefined : await serveHealth(options.healthPort, options.bind);
+  const { record, role = main.name || "main" } = options;
+  const own = record === undefined ? undefined : await openRecording({ ...options, record, role }, true);
+  let health;
   try {
-    return await runRole(main, options, parsed);
+    if (options.healthPort !== undefined) health = await serveHealth(options.healthPort, options.bind);
+    return await runRole(main, { recording: own, ...options, role }, parsed);
   } finally {
+    own?.close();
     await health?.release();
   }
 }
 
-async function runRole<Result>(main: Role<Result>, options: LaunchOptions, parsed: ParsedOptions): Promise<Result> {
-  const { host = hostname(), role = main.name || "main", seed = randomInt(2 ** 32), ordinal = 0 } = options;
-  const { bind, directory, epoch, signal, openHttp = [], onHttpPort, globalFetch } = options;
+async function runRole<Result>(main: Role<Result>, options: LaunchOptions & { role: string }, parsed: ParsedOptions): Promise<Result> {
+  const { host = hostname(), role, seed = randomInt(2 ** 32), ordinal = 0 } = options;
+  const { bind, directory, epoch, signal, openHttp = [], onHttpPort, globalFetch, recording, observer } = options;
   const { hosts } = parsed;
   const deployment = freezeDeployment(options.deployment ?? []);
   const limits = resolveLimits(options.limits);
@@ -75,13 +82,14 @@ async function runRole<Result>(main: Role<Result>, options: LaunchOptions, parse
     props: Object.freeze({ ...options.props }),
     deployment,
     limits,
-    log: openLog(options),
+    log: recording?.logTo(openLog(options)) ?? openLog(options),
     exposeStacks: options.exposeStacks,
   };
-  const runtime = new Runtime(backend, settings, traceTo === undefined ? undefined : (fact) => trace?.record(fact));
+  const tracer = (fact: ProcessFact): void => (recording ? recording.outside(() => trace?.record(fact)) : trace?.record(fact));
+  const runtime = new Runtime(recording?.backend ?? backend, settings, traceTo === undefined ? undefined : tracer);
   // Not queued: a callback that aborts the signal must be the last that `serve` runs.
-  const stopServing = (): void => runtime.stopServing();
-  backend.start(runtime);
+  const stopServing = (): void => (recording ?? runtime).stopServing();
+  backend.start(recording?.attach(backend, runtime) ?? runtime);
   options.onStart?.(() => finishLastMessages(runtime));
   const claims = (url: URL): boolean =>
     globalFetch === undefined
@@ -92,9 +100,11 @@ async function runRole<Result>(main: Role<Result>, options: LaunchOptions, parse
     if (traceTo !== undefined) trace = new ProcessTrace(traceTo, processName(role, host, ordinal), () => backend.now());
     signal?.addEventListener("abort", stopServing);
     if (signal?.aborted) stopServing();
-    result = await withGlobalFetch({ node: runtime.node, claims }, globalFetch === "followed", () =>
-      runUntilKilled(runtime, main, options),
-    );
+    result = await (recording
+      ? recording.run(runtime, main, { args: options.args ?? [], epoch: backend.epoch, observer })
+      : withGlobalFetch({ node: runtime.node, claims }, globalFetch === "followed", () =>
+          runUntilKilled(runtime, observer ? observeRole<Result>(main, observer) : main, options),
+        ));
   } finally {
     await backend.shutDown();
     signal?.removeEventListener("abort", stopServing);

@@ -22,6 +22,13 @@ function isObject(value: unknown): value is object {
   return typeof value === "object" && value !== null;
 }
 
+const sources = new WeakMap<Role, IsolatedApp>();
+
+/** The file behind an application that `loadApp` has made. */
+export function isolatedAppOf(app: App): IsolatedApp | undefined {
+  return Object.values(app).map((role) => sources.get(role))[0];
+}
+
 /** Evaluates an application's file anew in each process that runs one of its roles. */
 export class IsolatedApp {
   readonly #registries = new WeakMap<GlobalScope, ModuleRegistry>();
@@ -38,6 +45,7 @@ export class IsolatedApp {
       const running = simulation();
       return running ? run(running.isolate()) : inRealScope(run);
     };
+    sources.set(role, this);
     return Object.defineProperty(role, "name", { value: name });
   }
 
@@ -58,6 +66,15 @@ export class IsolatedApp {
     };
     globals.loading = true;
     const pending = scope.capture(() => registry.load(entry));
+    return pending ? pending.then(loaded) : loaded();
+  }
+
+  /** As `load`, for a process whose loading is recorded or replayed. With no scope, it has the real globals. */
+  evaluate(scope: GlobalScope | undefined): App | Promise<App> {
+    const registry = scope ? this.registryOf(scope) : new ModuleRegistry(this.graph, globalThis);
+    const entry = this.graph.imported(this.url, this.url);
+    const loaded = (): App => appOf(registry.namespaceOf(entry), this.file);
+    const pending = scope ? scope.capture(() => registry.load(entry)) : registry.load(entry);
     return pending ? pending.then(loaded) : loaded();
   }
 

@@ -1,7 +1,7 @@
 import { type Clock, type Runtime, seededRandom } from "#core";
 import type { ProcessGlobals, SandboxedProcess } from "../sandbox/process-globals.js";
 import type { GlobalScope } from "../sandbox/scope.js";
-import { TimerIds } from "../sandbox/timeouts.js";
+import { SimTimer, TimerIds } from "../sandbox/timeouts.js";
 
 const MAX_FREE_IMMEDIATES = 2 ** 17;
 const POLLING_SECONDS = 0.001;
@@ -49,9 +49,18 @@ export class LifeGlobals implements ProcessGlobals {
     return this.drawOther();
   }
 
-  /** A loop that polls with `setImmediate` would never see its timer fire if it took no time at all. */
-  immediateDelay(): number {
+  arm(timer: SimTimer, ms: number | undefined): number {
     const now = this.clock.now();
+    this.clock.set(SimTimer.deadlineOf(timer), now + (ms === undefined ? this.immediateDelay(now) : ms / 1000));
+    return now;
+  }
+
+  disarm(timer: SimTimer): void {
+    this.clock.unset(SimTimer.deadlineOf(timer));
+  }
+
+  /** A loop that polls with `setImmediate` would never see its timer fire if it took no time at all. */
+  private immediateDelay(now: number): number {
     this.immediates = now <= this.lastImmediateDue ? this.immediates + 1 : 0;
     const delay = this.immediates > MAX_FREE_IMMEDIATES ? POLLING_SECONDS : 0;
     this.lastImmediateDue = now + delay;

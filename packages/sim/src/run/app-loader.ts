@@ -57,6 +57,11 @@ export class AppLoader {
     return loader;
   }
 
+  /** For a caller that evaluates the file itself, with no trial. */
+  get isolated(): IsolatedApp {
+    return this.#app;
+  }
+
   /** Whether the file exports this name. None of it runs. */
   exports(name: string): boolean {
     return this.#graph.exportsOf(this.#entry).has(name);

@@ -1,4 +1,5 @@
 import { type App, invalid } from "#core";
+import type { IsolatedApp } from "../modules/isolated-app.js";
 import type { AppLoader, LoadOptions } from "./app-loader.js";
 
 /**
@@ -8,6 +9,11 @@ import type { AppLoader, LoadOptions } from "./app-loader.js";
 export async function loadApp<Roles extends App = App>(file: string | URL): Promise<Roles> {
   const loader = await openApp(file, {});
   return (await loader.load()).app as Roles;
+}
+
+/** The modules behind an application that `loadApp` has made. Undefined for any other. */
+export async function modulesOf(app: App): Promise<IsolatedApp | undefined> {
+  return (await import("../modules/isolated-app.js")).isolatedAppOf(app);
 }
 
 /** The loader brings a parser and a compiler, which a program that never asks for it should not wait for. */

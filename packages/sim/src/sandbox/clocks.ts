@@ -27,7 +27,7 @@ const date: Fake = (real) => {
 const milliseconds = simulated((running) => running.monotonicSeconds() * 1000);
 
 function nanoseconds(running: ActiveSimulation): bigint {
-  return BigInt(Math.round(running.monotonicSeconds() * 1e9));
+  return BigInt(Math.round(running.secondsSinceBoot() * 1e9));
 }
 
 const hrtime: Fake = (real) => {
@@ -107,7 +107,7 @@ export const CLOCKS: Replacement[] = [
     hrtime,
     uptime: simulated((running) => running.monotonicSeconds() - (running.process?.globals?.startedAt ?? 0)),
   }),
-  ...replace("os", os, { uptime: simulated((running) => running.monotonicSeconds()) }),
+  ...replace("os", os, { uptime: simulated((running) => running.secondsSinceBoot()) }),
   ...replace("Intl.DateTimeFormat.prototype", Intl.DateTimeFormat.prototype, { formatToParts: formatting }),
   ...replace(
     "Intl.DateTimeFormat.prototype",

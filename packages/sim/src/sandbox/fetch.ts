@@ -6,7 +6,7 @@ export const GLOBAL_FETCH: Replacement[] = replace("", globalThis, {
     // No call of a process that has ended settles.
     if (globals === undefined) return new Promise(() => undefined);
     // A module that fetches as it loads is then loaded for real, and shared.
-    if (globals.loading) return Promise.reject((active as ActiveSimulation).refuse("called fetch"));
-    return globals.fetch(...(args as Parameters<typeof fetch>));
+    const refusal = globals.loading ? (active as ActiveSimulation).refuse("called fetch") : undefined;
+    return refusal ? Promise.reject(refusal) : globals.fetch(...(args as Parameters<typeof fetch>));
   }),
 });

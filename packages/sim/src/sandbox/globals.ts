@@ -31,6 +31,14 @@ export function registerGlobals(): void {
   isRegistered = true;
 }
 
+/** Puts them in place until the function that it returns is called, for a recorded process. */
+export function installGlobals(): () => void {
+  const restorers = GLOBALS.map(install);
+  return () => {
+    if (!isRegistered) for (const restore of restorers) restore?.();
+  };
+}
+
 export function replaceGlobals(simulation: ActiveSimulation): void {
   undo = FOR_A_SLICE.map(install);
   setActive(simulation);

@@ -1,7 +1,7 @@
 // The marks and measures of `performance`. Each process has its own, on its own clock.
 import type { PerformanceEntry } from "node:perf_hooks";
 import { outsideSimulation } from "./active.js";
-import type { ProcessGlobals } from "./process-globals.js";
+import type { RunningGlobals } from "./process-globals.js";
 import { type Fake, type Fn, inProcess, replace, type Replacement } from "./stand-in.js";
 
 interface MeasureOptions {
@@ -14,7 +14,7 @@ interface MeasureOptions {
 const MAX_ENTRIES = 1_000_000;
 
 const Mark = PerformanceMark as unknown as new (name: unknown, options: object) => PerformanceEntry;
-const timelines = new WeakMap<ProcessGlobals, Timeline>();
+const timelines = new WeakMap<RunningGlobals, Timeline>();
 
 class Timeline {
   entries: PerformanceEntry[] = [];

@@ -29,8 +29,9 @@ const emit: Fake = (real) =>
 /** Each start of a process would otherwise add its listeners to the OS process's, for good. */
 function listening(name: string): [string, Fake] {
   const fake = inProcess(function (_, ...args) {
-    if (!currentScope) return this(...args);
-    (Reflect.get(EventEmitter.prototype, name) as Fn).apply(currentScope.events, args);
+    const listeners = currentScope?.events ?? active?.listeners;
+    if (!listeners) return this(...args);
+    (Reflect.get(EventEmitter.prototype, name) as Fn).apply(listeners, args);
     return process;
   });
   return [name, fake];

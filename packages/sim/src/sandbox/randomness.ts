@@ -1,25 +1,19 @@
 // Each function calls the real one first, which checks the arguments and makes the result, and then overwrites that.
 import nodeCrypto, { type KeyExportOptions, type KeyObject } from "node:crypto";
-import { type ActiveSimulation, outsideSimulation } from "./active.js";
+import { type ActiveSimulation, outsideSimulation, type RandomStream } from "./active.js";
 import { type Fake, type Fn, replace, type Replacement, simulated } from "./stand-in.js";
 
 type Bytes = ArrayBufferView | ArrayBuffer;
-type Draw = () => number;
 
 /** Of these kinds of key, any 32 bytes are a private key, and they are the last of its PKCS #8 form. */
 const SEEDABLE_KEYS = ["ed25519", "x25519"];
 const KEY_BYTES = 32;
 
-function fill<Target extends Bytes>(draw: Draw, target: Target, start = 0, count?: number): Target {
+function fill<Target extends Bytes>(running: ActiveSimulation, stream: RandomStream, target: Target, start = 0, count?: number): Target {
   const isView = ArrayBuffer.isView(target);
   const bytes = isView ? new Uint8Array(target.buffer, target.byteOffset, target.byteLength) : new Uint8Array(target);
-  const end = count === undefined ? bytes.length : start + count;
-  for (let i = start; i < end; i++) bytes[i] = draw() * 256;
+  running.fillRandom(bytes.subarray(start, count === undefined ? undefined : start + count), stream);
   return target;
-}
-
-function forCrypto(running: ActiveSimulation): Draw {
-  return () => running.randomForCrypto();
 }
 
 function uuid(bytes: Buffer, version: number): string {
@@ -30,19 +24,19 @@ function uuid(bytes: Buffer, version: number): string {
 
 const randomUUID = simulated((running) =>
   uuid(
-    fill(() => running.random(), Buffer.alloc(16)),
+    fill(running, "global", Buffer.alloc(16)),
     4,
   ),
 );
 
 const randomUUIDv7 = simulated((running) => {
-  const bytes = fill(forCrypto(running), Buffer.alloc(16));
+  const bytes = fill(running, "crypto", Buffer.alloc(16));
   bytes.writeUIntBE(running.wallMs(), 0, 6);
   return uuid(bytes, 7);
 });
 
 const getRandomValues = simulated(function (running, array) {
-  return fill(() => running.random(), this(array) as Bytes);
+  return fill(running, "global", this(array) as Bytes);
 });
 
 /** Gives the function a form with a callback too, which is called in a later turn. */
@@ -55,13 +49,13 @@ function orWithCallback(fake: (this: Fn, running: ActiveSimulation, ...args: unk
 }
 
 const randomBytes = orWithCallback(function (running, size) {
-  return fill(forCrypto(running), this(size) as Buffer);
+  return fill(running, "crypto", this(size) as Buffer);
 });
 
 const randomInt = orWithCallback(function (running, ...bounds) {
   this(...bounds);
   const [min, max] = (bounds[1] === undefined ? [0, bounds[0]] : bounds) as [number, number];
-  return min + Math.floor(running.randomForCrypto() * (max - min));
+  return min + running.randomInteger(max - min);
 });
 
 const realFillSync = nodeCrypto.randomFillSync as Fn;
@@ -70,21 +64,20 @@ function randomFill(running: ActiveSimulation, target: unknown, offset: unknown,
   realFillSync(target, offset, size);
   const { BYTES_PER_ELEMENT: unit = 1 } = target as { BYTES_PER_ELEMENT?: number };
   const count = typeof size === "number" ? size * unit : undefined;
-  return fill(forCrypto(running), target as Bytes, Number(offset ?? 0) * unit, count);
+  return fill(running, "crypto", target as Bytes, Number(offset ?? 0) * unit, count);
 }
 
 const generateKeySync = simulated(function (running, ...args) {
-  return nodeCrypto.createSecretKey(fill(forCrypto(running), (this(...args) as KeyObject).export()));
+  return nodeCrypto.createSecretKey(fill(running, "crypto", (this(...args) as KeyObject).export()));
 });
 
 const generateKeyPairSync = simulated(function (running, type, options) {
   if (!SEEDABLE_KEYS.includes(type as string)) {
-    running.suspect(`called crypto.generateKeyPairSync("${String(type)}")`);
-    return this(type, options);
+    return running.watch(`crypto.generateKeyPairSync("${String(type)}")`, () => this(type, options), []);
   }
   const encoding = { format: "der", type: "pkcs8" } as const;
   const der = outsideSimulation(() => (this(type) as { privateKey: KeyObject }).privateKey.export(encoding));
-  const key = fill(forCrypto(running), der, der.length - KEY_BYTES);
+  const key = fill(running, "crypto", der, der.length - KEY_BYTES);
   const privateKey = nodeCrypto.createPrivateKey({ key, ...encoding });
   const publicKey = nodeCrypto.createPublicKey(privateKey);
   const { publicKeyEncoding, privateKeyEncoding } = (options ?? {}) as Record<

@@ -29,8 +29,11 @@ function each(holder: object, names: RegExp, fake: (name: string) => Fake): Reco
 
 function refusal(what: string, when?: (args: unknown[]) => boolean): Fake {
   return inProcess(function (_, ...args) {
-    if (when?.(args) ?? true) throw (active as ActiveSimulation).refuse(`started ${what}`);
-    return this(...args);
+    if (when?.(args) === false) return this(...args);
+    const running = active as ActiveSimulation;
+    const error = running.refuse(`started ${what}`);
+    if (error) throw error;
+    return running.outside(() => this(...args));
   });
 }
 
@@ -48,8 +51,7 @@ function refuse(
 function watch(prefix: string, holder: object, names: RegExp): Replacement[] {
   const fake = (name: string): Fake =>
     simulated(function (running, ...args) {
-      running.suspect(`called ${prefix}.${name}`);
-      return this(...args);
+      return running.watch(`${prefix}.${name}`, () => this(...args), args);
     });
   return replace(prefix, holder, each(holder, names, fake), { kind: "watched" });
 }
@@ -59,7 +61,8 @@ function hasCallback(args: unknown[]): boolean {
 }
 
 const worker = constructed((running, args) => {
-  if (running.process) throw running.refuse("started a worker thread");
+  const error = running.process && running.refuse("started a worker thread");
+  if (error) throw error;
   return args;
 });
 

@@ -4,9 +4,9 @@ import { GrasError, messageOf, seededRandom } from "#core";
 import type { EventOwner } from "../kernel/event.js";
 import type { TurnListener } from "../kernel/kernel.js";
 import type { RunStatus } from "../kernel/run-status.js";
-import type { ActiveSimulation } from "./active.js";
+import type { ActiveSimulation, RandomStream } from "./active.js";
 import { replaceGlobals, restoreGlobals } from "./globals.js";
-import type { SandboxedProcess } from "./process-globals.js";
+import type { RunningProcess, SandboxedProcess } from "./process-globals.js";
 import { CHILD_PROCESS, FILE_IO, NETWORK_IO } from "./real-world.js";
 import { GlobalScope, switchScope } from "./scope.js";
 
@@ -106,6 +106,10 @@ export class Sandbox implements ActiveSimulation, TurnListener {
     return this.process?.globals?.clock.now() ?? this.now();
   }
 
+  secondsSinceBoot(): number {
+    return this.monotonicSeconds();
+  }
+
   originMs(): number {
     return EPOCH_MS + (this.process?.wallOffset ?? 0) * 1000;
   }
@@ -120,8 +124,12 @@ export class Sandbox implements ActiveSimulation, TurnListener {
     return this.process?.globals?.random() ?? (this.#random ??= seededRandom(this.seed, "world"))();
   }
 
-  randomForCrypto(): number {
-    return this.process?.globals?.randomForCrypto() ?? this.random();
+  fillRandom(bytes: Uint8Array, stream: RandomStream): void {
+    for (let i = 0; i < bytes.length; i++) bytes[i] = (stream === "crypto" ? this.#randomForCrypto() : this.random()) * 256;
+  }
+
+  randomInteger(count: number): number {
+    return Math.floor(this.#randomForCrypto() * count);
   }
 
   isolate(): GlobalScope {
@@ -133,16 +141,19 @@ export class Sandbox implements ActiveSimulation, TurnListener {
     return scope;
   }
 
-  suspect(what: string): void {
-    if (this.suspects.size === MAX_SUSPECTS || this.suspects.has(what)) return;
-    this.suspects.set(what, this.process?.label ?? "the scenario");
+  watch(label: string, call: () => unknown): unknown {
+    const what = `called ${label}`;
+    if (this.suspects.size < MAX_SUSPECTS && !this.suspects.has(what)) {
+      this.suspects.set(what, this.process?.label ?? "the scenario");
+    }
+    return call();
   }
 
   refuse(what: string): GrasError {
     return this.#fail(this.process, what);
   }
 
-  refuseExit({ label }: SandboxedProcess, code: number): GrasError {
+  refuseExit({ label }: RunningProcess, code: number): GrasError {
     const error = new GrasError(
       "UNSUPPORTED",
       `${label} called process.exit with code ${code} at ${this.now().toFixed(3)} s, which would end the whole simulation. ` +
@@ -157,6 +168,10 @@ export class Sandbox implements ActiveSimulation, TurnListener {
     const message = `${who}: ${what}, which ends a real process: ${messageOf(cause)}`;
     this.status.fail(new GrasError(cause instanceof GrasError ? cause.code : "PROCESS_FAILED", message, { cause }));
     if (process?.globals) process.crashed(cause);
+  }
+
+  #randomForCrypto(): number {
+    return this.process?.globals?.randomForCrypto() ?? this.random();
   }
 
   #spinning(): GrasError {

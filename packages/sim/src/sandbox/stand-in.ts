@@ -1,5 +1,5 @@
 import { type ActiveSimulation, simulation } from "./active.js";
-import type { SandboxedProcess } from "./process-globals.js";
+import type { RunningProcess } from "./process-globals.js";
 
 export type Fn = (this: unknown, ...args: unknown[]) => unknown;
 /** Makes the stand-in for one real function. Outside a simulation, a stand-in must do what the real one does. */
@@ -41,7 +41,7 @@ export function simulated(fake: (this: Fn, simulation: ActiveSimulation, ...args
 }
 
 /** As `simulated`, for what a callback of `sim.at` has for real. */
-export function inProcess(fake: (this: Fn, process: SandboxedProcess, ...args: unknown[]) => unknown): Fake {
+export function inProcess(fake: (this: Fn, process: RunningProcess, ...args: unknown[]) => unknown): Fake {
   return simulated(function ({ process }, ...args) {
     return process ? fake.call(this, process, ...args) : this(...args);
   });

@@ -1,5 +1,5 @@
 import { AsyncResource } from "node:async_hooks";
-import { type Clock, Deadline, type Expirable } from "#core";
+import { Deadline, type Expirable } from "#core";
 
 /** Node runs a timer after 1 ms if its delay is not between 1 and this. */
 const MAX_DELAY_MS = 2 ** 31 - 1;
@@ -8,11 +8,13 @@ type Callback = (...args: unknown[]) => unknown;
 
 /** One life of a process, as its timers see it. */
 export interface TimerOwner {
-  readonly clock: Clock;
   readonly ended: boolean;
   readonly timerIds: TimerIds;
-  /** The seconds that a new immediate is to wait. */
-  immediateDelay(): number;
+  /** Makes it expire after `ms`, or as an immediate does if there is none. Returns the time from which it counts. */
+  arm(timer: SimTimer, ms: number | undefined): number;
+  disarm(timer: SimTimer): void;
+  /** Present if a timer can keep the OS process alive. */
+  refChanged?(timer: SimTimer): void;
   /** Runs a timer's callback. What it throws ends the process. */
   runTimer(callback: () => void): void;
 }
@@ -31,22 +33,29 @@ export abstract class SimTimer implements Expirable {
   /** Carries the stores of `AsyncLocalStorage` to the callback. */
   readonly #context = new AsyncResource("GrasTimer", { requireManualDestroy: true });
   #cleared = false;
+  #rearmed = false;
   #hasRef = true;
 
   constructor(owner: TimerOwner | undefined) {
     this.#owner = owner;
   }
 
+  /** For an owner that times it on a `Clock`. It is no property, as programs print and copy their timers. */
+  static deadlineOf(timer: SimTimer): Deadline {
+    return timer.#deadline;
+  }
+
   abstract expire(): void;
 
-  // A process lives as long as its role, so these three change nothing.
   ref(): this {
     this.#hasRef = true;
+    this.#owner?.refChanged?.(this);
     return this;
   }
 
   unref(): this {
     this.#hasRef = false;
+    this.#owner?.refChanged?.(this);
     return this;
   }
 
@@ -56,23 +65,23 @@ export abstract class SimTimer implements Expirable {
 
   [Symbol.dispose](): void {
     this.#cleared = this._destroyed = true;
-    this.#owner?.clock.unset(this.#deadline);
+    this.#owner?.disarm(this);
   }
 
   /** Returns the time from which it counts. */
-  protected arm(seconds: number): number {
+  protected arm(ms: number | undefined): number {
     const owner = this.#owner;
     if (!owner || owner.ended || this.#cleared) return 0;
-    const now = owner.clock.now();
     this._destroyed = false;
-    owner.clock.set(this.#deadline, now + seconds);
-    return now;
+    this.#rearmed = true;
+    return owner.arm(this, ms);
   }
 
-  protected run(callback: Callback, args: readonly unknown[] = []): void {
+  protected run(callback: Callback, args: readonly unknown[] = [], repeats = false): void {
     if (!this.#owner || this.#owner.ended) return;
+    this.#rearmed = repeats;
     this.#owner.runTimer(() => this.#context.runInAsyncScope(callback, this, ...args));
-    this._destroyed = !this.#deadline.isSet;
+    this._destroyed = this.#cleared || !this.#rearmed;
   }
 }
 
@@ -99,11 +108,11 @@ export class Timeout extends SimTimer {
   expire(): void {
     if (this._repeat === null) this.#forgetId();
     else this.refresh();
-    this.run(this._onTimeout, this._timerArgs);
+    this.run(this._onTimeout, this._timerArgs, this._repeat !== null);
   }
 
   refresh(): this {
-    this._idleStart = Math.floor(this.arm(Math.trunc(this._idleTimeout) / 1000) * 1000);
+    this._idleStart = Math.floor(this.arm(Math.trunc(this._idleTimeout)) * 1000);
     return this;
   }
 
@@ -135,7 +144,7 @@ export class Immediate extends SimTimer {
     super(owner);
     this._onImmediate = callback;
     this._argv = args.length > 0 ? args : undefined;
-    this.arm(owner?.immediateDelay() ?? 0);
+    this.arm(undefined);
   }
 
   expire(): void {

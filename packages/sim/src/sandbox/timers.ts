@@ -1,7 +1,7 @@
 import timers from "node:timers";
 import promises from "node:timers/promises";
 import { active } from "./active.js";
-import type { SandboxedProcess } from "./process-globals.js";
+import type { RunningProcess } from "./process-globals.js";
 import { type Fake, type Fn, inProcess, replace, type Replacement } from "./stand-in.js";
 import { Immediate, SimTimer, Timeout } from "./timeouts.js";
 
@@ -10,7 +10,7 @@ const realDelay = promises.setTimeout;
 // Where an argument is wrong, or a signal has aborted, the real function is called. It starts nothing then, and gives
 // Node's own error.
 
-function withCallback(start: (process: SandboxedProcess, callback: Fn, args: unknown[]) => SimTimer): Fake {
+function withCallback(start: (process: RunningProcess, callback: Fn, args: unknown[]) => SimTimer): Fake {
   return inProcess(function (process, callback, ...args) {
     return typeof callback === "function" ? start(process, callback as Fn, args) : this(callback);
   });
@@ -41,6 +41,10 @@ function signalOf(options: unknown): AbortSignal | undefined {
   return (options as { signal?: AbortSignal } | undefined)?.signal;
 }
 
+function withRef<Timer extends SimTimer>(timer: Timer, options: unknown): Timer {
+  return (options as { ref?: unknown } | undefined)?.ref === false ? timer.unref() : timer;
+}
+
 function promised(start: (fire: () => void) => SimTimer, value: unknown, signal?: AbortSignal): Promise<unknown> {
   return new Promise((resolve) => {
     const abort = (): void => {
@@ -55,28 +59,29 @@ function promised(start: (fire: () => void) => SimTimer, value: unknown, signal?
   });
 }
 
-function delay({ globals }: SandboxedProcess, ms: unknown, value: unknown, options: unknown): Promise<unknown> {
-  return promised((fire) => new Timeout(globals, fire, ms), value, signalOf(options));
+function delay({ globals }: RunningProcess, ms: unknown, value: unknown, options: unknown): Promise<unknown> {
+  return promised((fire) => withRef(new Timeout(globals, fire, ms), options), value, signalOf(options));
 }
 
-function nextTurn({ globals }: SandboxedProcess, value?: unknown, options?: unknown): Promise<unknown> {
+function nextTurn({ globals }: RunningProcess, value?: unknown, options?: unknown): Promise<unknown> {
   return promised((fire) => new Immediate(globals, fire), value, signalOf(options));
 }
 
 /** As in Node, the ticks that pass while the reader is busy are all yielded. */
 async function* ticks(
-  { globals }: SandboxedProcess,
+  { globals }: RunningProcess,
   ms: unknown,
   value: unknown,
-  signal?: AbortSignal,
+  options: unknown,
 ): AsyncGenerator {
+  const signal = signalOf(options);
   let due = 0;
   let wake: ((nothing?: unknown) => void) | undefined;
   const tick = (): void => {
     due++;
     wake?.();
   };
-  const timer = new Timeout(globals, tick, ms, [], true);
+  const timer = withRef(new Timeout(globals, tick, ms, [], true), options);
   const abort = (): void => {
     timer.close();
     wake?.();
@@ -99,7 +104,7 @@ const timeoutSignal = inProcess(function ({ globals }, ms) {
   const controller = new AbortController();
   const abort = (): void =>
     controller.abort(new DOMException("The operation was aborted due to timeout", "TimeoutError"));
-  new Timeout(globals, abort, ms);
+  new Timeout(globals, abort, ms).unref();
   return controller.signal;
 });
 
@@ -116,7 +121,7 @@ export const TIMERS: Replacement[] = [
       return canStart(0, options) ? nextTurn(process, value, options) : this(value, options);
     }),
     setInterval: inProcess(function (process, ms, value, options) {
-      return canStart(ms, options) ? ticks(process, ms, value, signalOf(options)) : this(ms, value, options);
+      return canStart(ms, options) ? ticks(process, ms, value, options) : this(ms, value, options);
     }),
   }),
   ...replace("timers/promises.scheduler", Object.getPrototypeOf(promises.scheduler) as object, {

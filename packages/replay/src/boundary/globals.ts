@@ -1,0 +1,67 @@
+import { type ActiveSimulation, type GlobalScope, type RunningGlobals, type RunningProcess, switchScope } from "#sim";
+import { type Machine, Source } from "../format/records.js";
+import type { World } from "./world.js";
+
+/** The watched calls whose results are plain data about the machine. A recording keeps those. */
+export const MEASUREMENTS = /^(os\.|v8\.|process\.\w+(Usage|Memory)$)/;
+
+/** What the sandbox's stand-ins ask while a recorded or replayed process has its turn. */
+export abstract class BoundaryGlobals implements ActiveSimulation {
+  inside = false;
+  abstract readonly process: RunningProcess & { readonly globals: RunningGlobals };
+
+  constructor(
+    readonly world: World,
+    readonly machine: Machine,
+  ) {}
+
+  abstract watch(label: string, call: () => unknown, args: readonly unknown[]): unknown;
+  abstract refuse(what: string): Error | undefined;
+  abstract refuseExit(process: RunningProcess, code: number): Error;
+  abstract uncaught(what: string, thrown: unknown): void;
+  abstract isolate(): GlobalScope;
+
+  outside<Result>(action: () => Result): Result {
+    if (!this.inside) return action();
+    this.inside = false;
+    const scope = switchScope(undefined);
+    try {
+      return action();
+    } finally {
+      switchScope(scope);
+      this.inside = true;
+    }
+  }
+
+  now(): number {
+    return this.monotonicSeconds();
+  }
+
+  monotonicSeconds(): number {
+    return this.world.read(Source.Monotonic) / 1000;
+  }
+
+  secondsSinceBoot(): number {
+    return this.machine.bootSeconds + this.monotonicSeconds();
+  }
+
+  originMs(): number {
+    return this.machine.timeOrigin;
+  }
+
+  wallMs(): number {
+    return this.world.read(Source.Wall);
+  }
+
+  random(): number {
+    return this.world.draw({ a: "draw", of: "Math.random", count: 0 });
+  }
+
+  fillRandom(bytes: Uint8Array): void {
+    this.world.fillRandom(bytes);
+  }
+
+  randomInteger(count: number): number {
+    return this.world.draw({ a: "draw", of: "integer", count });
+  }
+}

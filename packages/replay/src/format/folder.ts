@@ -1,0 +1,42 @@
+import { createHash } from "node:crypto";
+import { readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { GrasError, messageOf } from "#core";
+import { EXTENSION } from "./layout.js";
+
+const MAX_NAME_CHARS = 100;
+
+/** What the files of one process start with. Any name is safe here, and two differ even where letter case does not count. */
+function stemOf(processName: string): string {
+  const safe = processName.replaceAll(/[^\w@#.-]|^[.-]/g, "_").slice(0, MAX_NAME_CHARS);
+  if (safe.toLowerCase() === processName && safe.split("@").length === 2) return safe;
+  return `${safe}~${createHash("sha256").update(processName).digest("hex").slice(0, 8)}`;
+}
+
+export function fileOf(dir: string, processName: string, life: number): string {
+  return join(dir, `${stemOf(processName)}.${life}${EXTENSION}`);
+}
+
+/** The numbers of the lives of a process that have a file in the folder. */
+export function livesIn(dir: string, processName: string): number[] {
+  const start = `${stemOf(processName)}.`;
+  return readdirSync(dir)
+    .filter((name) => name.startsWith(start) && name.endsWith(EXTENSION))
+    .map((name) => name.slice(start.length, -EXTENSION.length))
+    .filter((life) => /^\d{1,9}$/.test(life))
+    .map(Number);
+}
+
+/** The recordings in a folder, or the one file that the path names. */
+export function recordingsAt(path: string): string[] {
+  let files;
+  try {
+    if (!statSync(path).isDirectory()) return [path];
+    files = readdirSync(path).filter((name) => name.endsWith(EXTENSION));
+  } catch (cause) {
+    const isMissing = (cause as NodeJS.ErrnoException).code === "ENOENT";
+    throw new GrasError("FILE_ERROR", `${path}: ${isMissing ? "no such file or folder" : messageOf(cause)}`, { cause });
+  }
+  if (files.length > 0) return files.sort().map((name) => join(path, name));
+  throw new GrasError("INVALID_RECORDING", `${path}: this folder has no recording, which is a file *${EXTENSION}.`);
+}

@@ -1,0 +1,60 @@
+import { equalIgnoringCase, GrasError, processName } from "#core";
+import { recordingsAt } from "../format/folder.js";
+import { RecordingReader } from "../format/reader.js";
+import type { Header, Start } from "../format/records.js";
+
+/** One file, as far as the start of its role. */
+export interface RecordedLife {
+  readonly file: string;
+  /** `role@host`. */
+  readonly name: string;
+  readonly header: Header;
+  /** Whether it has the top level of the modules. */
+  readonly hasModules: boolean;
+  /** Undefined if its role never started. */
+  readonly start: Start | undefined;
+  /** When its clock read 0, in milliseconds since 1970. */
+  readonly epoch: number;
+}
+
+/** The lives in a folder, or those of one process, in the order in which they began. */
+export function livesAt(path: string, only: string | undefined): RecordedLife[] {
+  const failures: unknown[] = [];
+  const all = recordingsAt(path).flatMap((file) => {
+    try {
+      return survey(file);
+    } catch (error) {
+      failures.push(error);
+      return [];
+    }
+  });
+  const lives = all.filter(({ name }) => only === undefined || isNamed(name, only, all));
+  // A process needs no file but its own.
+  const isOwn = (error: unknown): boolean => only === undefined || lives.length === 0 || String(error).includes(`${only}.`);
+  if (failures.some(isOwn)) throw failures.find(isOwn);
+  if (lives.length === 0) {
+    const known = [...new Set(all.map(({ name }) => name))].join(", ");
+    throw new GrasError("INVALID_ARGUMENT", `${path} has no recording of "${only ?? ""}". It has ${known}.`);
+  }
+  return lives.sort((a, b) => a.epoch - b.epoch || (a.header.place ?? 0) - (b.header.place ?? 0));
+}
+
+function isNamed(name: string, wanted: string, all: readonly RecordedLife[]): boolean {
+  return name === wanted || (equalIgnoringCase(name, wanted) && !all.some((life) => life.name === wanted));
+}
+
+function survey(file: string): RecordedLife {
+  const reader = new RecordingReader(file);
+  try {
+    const { header } = reader;
+    let [hasModules, start] = [false, undefined as Start | undefined];
+    for (let entry; start === undefined && (entry = reader.next()).kind !== "end";) {
+      if (entry.kind === "event" && entry.event.e === "load") hasModules = true;
+      if (entry.kind === "event" && entry.event.e === "start") start = entry.event;
+    }
+    const name = processName(header.role, header.host, header.ordinal);
+    return { file, name, header, hasModules, start, epoch: start?.epoch ?? header.openedAt };
+  } finally {
+    reader.close();
+  }
+}

@@ -1,0 +1,68 @@
+import { GrasError, messageOf } from "#core";
+import type { End } from "../format/reader.js";
+import type { Life } from "./life.js";
+
+/** What became of one life of a process in a replay. */
+export interface ReplayedProcess {
+  /** `role@host`. */
+  readonly name: string;
+  /** Counts its starts, from 1. */
+  readonly life: number;
+  /**
+   * "done" if its role returned, and "failed" if it failed as it did in the recording. "survived" if it failed there and
+   * not here. "running" if its recording, or the replay, ended first.
+   */
+  readonly state: "done" | "failed" | "survived" | "running";
+  /** What its role returned. */
+  readonly result: unknown;
+}
+
+export interface Ending {
+  readonly process: ReplayedProcess;
+  readonly notes: readonly string[];
+  /** The replay cannot go on. */
+  readonly error: { readonly thrown: unknown } | undefined;
+  readonly failure: GrasError | undefined;
+}
+
+/** @param isInterrupted The replay has ended, and this life has not. */
+export function endingOf(life: Life, isInterrupted: boolean): Ending {
+  const { player, recorded, outcome, loadError } = life;
+  const { halt, failure, script, bypasses } = player;
+  const name = recorded.header.life === 1 ? recorded.name : `${recorded.name} (life ${recorded.header.life})`;
+  const at = `at ${player.clocks.time.toFixed(6)} s`;
+  const next = isInterrupted || halt !== undefined ? undefined : script.peek();
+  const end = next?.kind === "end" ? next : undefined;
+
+  const notes = Array.from(
+    bypasses,
+    ([label, place]) => `${name} called ${label} ${place}. That is real I/O which bypasses the node, so it is not replayed but done again.`,
+  );
+  if (halt?.why === "survived") notes.push(`${name} no longer fails ${halt.report}\nIts recording ends there.`);
+  if (player.exitCode) notes.push(`${name} exited with code ${player.exitCode}.`);
+  const early = end && whyEarly(end, player.lastEvent);
+  if (early !== undefined) notes.push(`the recording of ${name} ends ${at}: ${early}.`);
+
+  let thrown: unknown = halt?.why === "error" ? halt.error : (loadError?.error ?? end?.error);
+  if (end?.stop?.reason === "real-io") {
+    thrown ??= new GrasError("REAL_IO", `the recording of ${name} ends ${at}: ${end.stop.text}. That cannot be replayed.`);
+  }
+  const state = failure ? "failed" : halt?.why === "survived" ? "survived" : outcome ? "done" : "running";
+  return {
+    process: { name: recorded.name, life: recorded.header.life, state, result: outcome?.result },
+    notes,
+    error: thrown === undefined ? undefined : { thrown },
+    failure:
+      failure &&
+      new GrasError("PROCESS_FAILED", `${name} failed at ${failure.time.toFixed(3)} s: ${messageOf(failure.error)}`, {
+        cause: failure.error,
+      }),
+  };
+}
+
+function whyEarly({ isWhole, wasClosed, stop, error }: End, lastEvent: string): string | undefined {
+  if (error !== undefined || stop?.reason === "real-io" || stop?.reason === "crash") return undefined;
+  if (stop !== undefined) return stop.text;
+  if (wasClosed) return undefined;
+  return `it was killed, or is still running${isWhole ? "" : `. The last event that it began to handle was ${lastEvent}`}`;
+}

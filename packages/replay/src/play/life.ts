@@ -1,0 +1,187 @@
+import {
+  type App,
+  findRole,
+  freezeDeployment,
+  GrasError,
+  type HeapItem,
+  messageOf,
+  NO_BYTES,
+  type ProcessFact,
+  Runtime,
+} from "#core";
+import { type IsolatedApp, setActive, switchScope } from "#sim";
+import { BoundaryLog, keyOf } from "../boundary/log.js";
+import type { Launch } from "../boundary/process.js";
+import { runTurn } from "../boundary/turn.js";
+import type { EventRecord } from "../format/decoder.js";
+import { RecordingReader } from "../format/reader.js";
+import { isExit, type Start } from "../format/records.js";
+import type { RecordedLife } from "./catalog.js";
+import type { CallExtents } from "./log-arguments.js";
+import { Player } from "./player.js";
+
+/** What the lives of one replay share. */
+export interface Stage {
+  /** Modules for each process to evaluate, or roles that the caller has imported. */
+  readonly app: { readonly modules: IsolatedApp } | { readonly roles: App };
+  readonly logLevel: string | undefined;
+  readonly calls: CallExtents;
+  print(life: Life, time: number, line: string, isConsole: boolean): void;
+  readonly trace: ((life: Life, fact: ProcessFact) => void) | undefined;
+}
+
+/** One life of a process, replayed a turn at a time. Its key is the time of its next turn. */
+export class Life implements HeapItem {
+  key: number;
+  heapIndex = -1;
+  /** Set once its role has returned. */
+  outcome: { readonly result: unknown } | undefined = undefined;
+  /** Its modules or its role could not be found or loaded. */
+  loadError: { readonly error: unknown } | undefined = undefined;
+  private opened: { readonly reader: RecordingReader; readonly player: Player } | undefined = undefined;
+  private app: App | undefined = undefined;
+  private lineTime = 0;
+
+  /** @param offset Seconds from the start of the replay to the 0 of its own clock. */
+  constructor(
+    readonly recorded: RecordedLife,
+    readonly order: number,
+    readonly offset: number,
+    private readonly stage: Stage,
+  ) {
+    this.key = offset;
+  }
+
+  /** Made for its first turn, so that only the lives that are running hold a file. */
+  get player(): Player {
+    if (this.opened !== undefined) return this.opened.player;
+    const reader = new RecordingReader(this.recorded.file);
+    const program = { load: () => this.load(), start: (event: Start) => this.start(event) };
+    return (this.opened = { reader, player: new Player(this.recorded, reader, program, this.stage.calls) }).player;
+  }
+
+  get hasBegun(): boolean {
+    return this.opened !== undefined;
+  }
+
+  /** What a tick throws comes out of here, and Node then runs the rest of the turn. `endTurn` must follow in any case. */
+  playTurn(): void {
+    const { player } = this;
+    const record = this.nextEvent();
+    if (!player.beginTurn(record)) return;
+    setActive(player.globals);
+    switchScope(player.globals.scope);
+    player.globals.inside = true;
+    if (record === undefined) {
+      if (player.isUnscripted) runTurn(player.process, { e: "load" }, NO_BYTES);
+    } else if (isExit(record.event)) {
+      player.process.hear(record.event, record.bytes);
+      player.isOver = true;
+    } else {
+      this.checkTimer(record);
+      runTurn(player.process, record.event, record.bytes);
+    }
+  }
+
+  /** Returns whether it has another turn. */
+  endTurn(): boolean {
+    const { player } = this;
+    player.globals.inside = false;
+    switchScope(undefined);
+    player.endTurn();
+    player.isUnscripted = false;
+    const next = player.script.peek();
+    if (player.isOver || this.loadError !== undefined || next.kind !== "event") return false;
+    this.key = this.offset + next.time;
+    return true;
+  }
+
+  /** Called from inside its turn, with a line of standard output. */
+  printed(line: string): void {
+    const { player } = this;
+    if (player.checkCut()) return;
+    const time = player.line(keyOf("stdout", line));
+    player.globals.outside(() => this.stage.print(this, time, line, true));
+    player.unwindIfCut();
+  }
+
+  /** @param isKilled Whether the trace is to say so, if its role has not ended. */
+  close(isKilled: boolean): void {
+    if (this.opened === undefined) return;
+    const { reader, player } = this.opened;
+    player.isOver = true;
+    if (isKilled && player.process.runtime?.ended === false) player.process.runtime.kill();
+    reader.close();
+  }
+
+  /** Undefined if it is first to load modules that the recording does not have, or has no event. */
+  private nextEvent(): EventRecord | undefined {
+    const { player, stage, recorded } = this;
+    const { script } = player;
+    if (this.app === undefined && "roles" in stage.app) {
+      this.app = stage.app.roles;
+      for (let next; (next = script.peek()).kind === "action" || (next.kind === "event" && next.event.e !== "start");) {
+        script.advance();
+      }
+    }
+    player.isUnscripted = this.app === undefined && !recorded.hasModules && recorded.start !== undefined;
+    const next = script.peek();
+    return player.isUnscripted || next.kind !== "event" ? undefined : next;
+  }
+
+  private checkTimer({ event }: EventRecord): void {
+    const { stage, recorded, player } = this;
+    if (event.e !== "timer" || !("roles" in stage.app) || event.id > (recorded.start?.lastId ?? 0)) return;
+    const remedy = "Give replay the application's file, or load it with loadApp.";
+    this.loadError = { error: new GrasError("UNSUPPORTED", `${recorded.name} set a timer as its modules loaded. ${remedy}`) };
+    player.isOver = true;
+  }
+
+  private load(): void {
+    const { app } = this.stage;
+    const { player } = this;
+    if (!("modules" in app)) return;
+    // Until then, nothing else is loaded for it.
+    this.app = {};
+    new Promise<App>((resolve) => resolve(app.modules.evaluate(player.globals.scope))).then(
+      (loaded) => (this.app = loaded),
+      (error: unknown) => (this.loadError = player.isOver ? undefined : { error }),
+    );
+  }
+
+  private start({ props, deployment, limits, exposeStacks }: Start): Launch {
+    const { player, stage } = this;
+    const { host, role: name, ordinal, logLevel } = this.recorded.header;
+    const log = new BoundaryLog(this.timed(), (line) => this.logged(line), stage.logLevel ?? logLevel);
+    const identity = { host, role: name, ordinal, props: Object.freeze(props), deployment: freezeDeployment(deployment) };
+    const trace = stage.trace && ((fact: ProcessFact): void => this.traced(fact));
+    const runtime = new Runtime(player.process.backend, { ...identity, limits, log, exposeStacks }, trace);
+    player.sites.watch(runtime.node);
+    const exit = { returned: (result: unknown) => void (this.outcome = { result }), threw: () => undefined };
+    try {
+      return { runtime, role: findRole(this.app ?? {}, name), exit };
+    } catch (cause) {
+      const error = new GrasError("UNKNOWN_ROLE", `${this.recorded.file} is of another application: ${messageOf(cause)}`);
+      [this.loadError, player.isOver] = [{ error }, true];
+      return { runtime, role: () => undefined, exit };
+    }
+  }
+
+  /** Keeps the time of the line that is being made, or NaN if it comes after the end. */
+  private timed(): Pick<Player, "line"> {
+    const { player } = this;
+    return { line: (key) => (this.lineTime = player.checkCut() ? NaN : player.line(key)) || 0 };
+  }
+
+  private logged(line: string): void {
+    const { player, lineTime } = this;
+    if (!Number.isNaN(lineTime)) player.globals.outside(() => this.stage.print(this, lineTime, line, false));
+    player.unwindIfCut();
+  }
+
+  private traced(fact: ProcessFact): void {
+    const { player } = this;
+    const isKill = fact.e === "end" && fact.how === "killed";
+    if (!player.isOver || isKill) player.globals.outside(() => this.stage.trace?.(this, fact));
+  }
+}

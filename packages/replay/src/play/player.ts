@@ -1,0 +1,253 @@
+import { url as inspectorUrl } from "node:inspector";
+import { type Frame, GrasError, messageOf, NO_BYTES, type TypeTag, usersFrames } from "#core";
+import { BoundaryProcess, type Program } from "../boundary/process.js";
+import type { ActionRecord, EventRecord } from "../format/decoder.js";
+import { excerptOf } from "../format/layout.js";
+import type { RecordingReader } from "../format/reader.js";
+import { type Action, type Draw, isExit, Source } from "../format/records.js";
+import { CallSites } from "./call-sites.js";
+import type { RecordedLife } from "./catalog.js";
+import { ReplayedClocks } from "./clocks.js";
+import { isSame } from "./compare.js";
+import { describeAction, describeEvent, type Names } from "./describe.js";
+import { type Owner, ReplayedGlobals } from "./globals.js";
+import type { CallExtents } from "./log-arguments.js";
+import { Script } from "./script.js";
+
+/** A loop that waits for the clock would otherwise never end. */
+const MAX_UNRECORDED_READINGS = 2 ** 20;
+const MAX_BYPASSES = 8;
+
+/** Unwinds the code of a process whose replay is over. */
+const OVER = new GrasError("CANCELLED", "the replay of this process is over");
+
+/** Why a replay has stopped before the end of its recording. */
+export type Halt =
+  | { readonly why: "error"; readonly error: GrasError }
+  /** The recorded process failed here, and this one has not. */
+  | { readonly why: "survived"; readonly report: string };
+
+/** The world of a replayed process: it answers from the recording, and checks that the process does what it did. */
+export class Player implements Owner, Names {
+  readonly process: BoundaryProcess;
+  readonly globals: ReplayedGlobals;
+  readonly script: Script;
+  readonly clocks: ReplayedClocks;
+  readonly sites = new CallSites();
+  /** Nothing that the process does from now on counts. */
+  isOver = false;
+  halt: Halt | undefined = undefined;
+  /** What it failed with, as it did in the recording. */
+  failure: { readonly error: unknown; readonly time: number } | undefined = undefined;
+  /** Set if the application itself has called `process.exit`. */
+  exitCode: number | undefined = undefined;
+  returnedAt: number | undefined = undefined;
+  /** The synchronous calls that read this machine, each with the user's line. */
+  readonly bypasses = new Map<string, string>();
+  /** While it runs the top level of modules that were loaded before their recording began. */
+  isUnscripted = false;
+  private inTurn = false;
+  private turn: EventRecord | undefined = undefined;
+  private turnLabel: string | undefined = undefined;
+  private unrecorded = 0;
+  /** With a debugger, the last turn of a process that hung goes on into its loop. */
+  private readonly runsOn = inspectorUrl() !== undefined;
+
+  constructor(
+    private readonly life: RecordedLife,
+    reader: RecordingReader,
+    program: Omit<Program, "listeners">,
+    calls: CallExtents,
+  ) {
+    this.globals = new ReplayedGlobals(this, life.header.machine);
+    this.process = new BoundaryProcess(this, { ...program, listeners: this.globals.scope.events }, life.name);
+    this.script = new Script(reader, (note) => this.globals.learn(note));
+    this.clocks = new ReplayedClocks(this.script, calls, life.header, life.epoch);
+  }
+
+  /** The event of the latest turn, in words. */
+  get lastEvent(): string {
+    const labelOf = (): string => this.turnLabel ?? "something that has ended";
+    return this.turn ? describeEvent(this.turn.event, { labelOf, typeOf: () => undefined }) : "the loading of its modules";
+  }
+
+  /** Takes the next event. Returns false if nothing of its turn was recorded. */
+  beginTurn(record: EventRecord | undefined): boolean {
+    this.inTurn = true;
+    if (record === undefined) return true;
+    this.turn = record;
+    this.turnLabel = "id" in record.event ? this.process.subjects.get(record.event.id)?.label : undefined;
+    this.sites.heard(record.event);
+    this.advance(record.time);
+    return !this.checkCut();
+  }
+
+  endTurn(): void {
+    const isLeft = !this.isOver && !this.isUnscripted && (this.script.peek().kind === "action" || this.script.failure !== undefined);
+    if (isLeft) this.differ("nothing more, until its next event", this.sites.framesFor(undefined));
+    this.inTurn = false;
+  }
+
+  /** Ends the replay here, if this was the last record of a turn that has no end. */
+  checkCut(): boolean {
+    if (this.script.isCutOff && !this.runsOn && !this.isUnscripted) this.isOver = true;
+    return this.isOver;
+  }
+
+  /** As `checkCut`, and stops the code that is running too. */
+  unwindIfCut(): void {
+    if (this.checkCut()) throw OVER;
+  }
+
+  // The process's calls.
+
+  act(action: Action, bytes?: Uint8Array): void {
+    if (action.a === "return") this.returnedAt = this.clocks.time;
+    if (!this.isOver && !this.isUnscripted) this.expect(action, bytes);
+  }
+
+  draw(draw: Draw): number {
+    if (!this.isUnscripted) return this.expectDraw(draw) as number;
+    const value = this.globals.outside(Math.random);
+    return draw.of === "integer" ? Math.floor(value * draw.count) : value;
+  }
+
+  fillRandom(bytes: Uint8Array): void {
+    if (this.isUnscripted) bytes.forEach((_, index) => (bytes[index] = this.draw({ a: "draw", of: "integer", count: 256 })));
+    else bytes.set(this.expectDraw({ a: "draw", of: "bytes", count: bytes.length }) as Buffer);
+  }
+
+  read(source: Source): number {
+    const value = this.isOver || this.isUnscripted ? undefined : this.clocks.read(source);
+    if (value !== undefined) return value;
+    if (source > Source.Wall) return this.clocks.estimate(source);
+    this.unwindIfCut();
+    if (++this.unrecorded <= MAX_UNRECORDED_READINGS) return this.clocks.estimate(source);
+    this.differ("a loop that reads the clock, which stands still", this.sites.framesFor(undefined));
+    throw OVER;
+  }
+
+  obstacle(): string {
+    return (this.recall("obstacle")?.value as string | undefined) ?? "";
+  }
+
+  recall(name: string): { readonly value: unknown } | undefined {
+    return this.script.take("value", name) as { value: unknown } | undefined;
+  }
+
+  line(key: number): number {
+    if (this.checkCut() || this.isUnscripted) return this.clocks.time;
+    return this.globals.outside(() => this.clocks.line(key));
+  }
+
+  failed(error: unknown): void {
+    if (this.checkCut()) return;
+    const wasRecorded = this.script.take("failure") !== undefined;
+    if (!wasRecorded) return this.differ(`a failure: ${messageOf(error)}`, usersFrames(error), error);
+    this.failure ??= { error, time: this.clocks.time };
+  }
+
+  threw(error: unknown, event = "uncaughtException"): void {
+    if (this.isOver) return;
+    if (this.script.failure === undefined) return this.globals.scope.emit(event, error) ? undefined : this.failed(error);
+    this.failed(error);
+    // A process that exits for it runs no more microtasks.
+    const next = this.script.peek();
+    if (next.kind === "event" && isExit(next.event)) this.exit(next);
+    else this.globals.scope.emit(event, error);
+  }
+
+  exited(code: number): Error {
+    const next = this.script.peek();
+    if (next.kind === "event" && isExit(next.event) && next.event.args[0] === code && !this.isOver) {
+      this.exitCode = code;
+      this.exit(next);
+    } else {
+      this.differ(`process.exit(${code})`, this.sites.framesFor(undefined));
+    }
+    return OVER;
+  }
+
+  bypassed(label: string): void {
+    if (this.bypasses.size === MAX_BYPASSES || this.bypasses.has(label)) return;
+    this.bypasses.set(label, this.globals.outside(() => usersFrames(new Error())[0]?.trim()) ?? "in a library");
+  }
+
+  refuse(what: string): Error {
+    const headline =
+      `${this.life.name} ${what} at ${this.clocks.time.toFixed(6)} s. That is real I/O which bypasses the node, so it ` +
+      "is not in the recording and cannot be replayed. Use node.disk, fetch or messages.";
+    const error = new GrasError("REAL_IO", [headline, ...this.sites.framesFor(undefined).slice(0, 1)].join("\n"));
+    if (!this.checkCut()) this.stop({ why: "error", error });
+    return error;
+  }
+
+  labelOf(id: number): string {
+    return this.process.subjects.get(id)?.label ?? "something that has ended";
+  }
+
+  typeOf(connection: number, frame: Frame): TypeTag | undefined {
+    return frame.type ? (this.sites.typeLike(frame.type) ?? frame.type) : this.sites.callbackFor(connection, frame)?.type;
+  }
+
+  private exit(record: EventRecord): void {
+    this.beginTurn(record);
+    this.process.hear(record.event, record.bytes);
+    this.isOver = true;
+  }
+
+  private expectDraw(draw: Draw): number | Buffer {
+    const drawn = this.isOver ? undefined : this.expect(draw, undefined)?.drawn;
+    if (drawn === undefined) throw OVER;
+    return drawn;
+  }
+
+  private expect(action: Action, bytes: Uint8Array | undefined): ActionRecord | undefined {
+    if (!this.inTurn) return void this.refuse("was resumed by real I/O");
+    const next = this.script.peek();
+    const sendsStacks = this.life.start?.exposeStacks ?? false;
+    if (next.kind === "action" && this.script.failure === undefined && isSame(next, action, bytes, sendsStacks)) {
+      this.sites.done(action);
+      this.advance(undefined);
+      return next;
+    }
+    const excerpt = action.a === "send" ? excerptOf(action.frame.bytes, action.frame.start, action.frame.end) : excerptOf(bytes ?? NO_BYTES);
+    this.differ(this.globals.outside(() => describeAction(action, excerpt, this)), this.sites.framesFor(action));
+    return undefined;
+  }
+
+  private advance(time: number | undefined): void {
+    this.script.advance();
+    this.clocks.pass(time);
+    this.unrecorded = 0;
+  }
+
+  private differ(now: string, frames: readonly string[], cause?: unknown): void {
+    const { script } = this;
+    const { failure } = script;
+    const next = script.peek();
+    // After a failure, how far a real process got before it was ended is up to chance.
+    if (this.isOver || this.failure !== undefined || (next.kind === "end" && !next.isWhole && failure === undefined)) {
+      this.isOver = true;
+      return;
+    }
+    let then = "nothing more, until its next event";
+    if (failure !== undefined) then = `a failure: ${failure}`;
+    else if (next.kind === "action") then = this.globals.outside(() => describeAction(next.action, next.excerpt, this));
+    const report = [
+      `at ${this.clocks.time.toFixed(6)} s, after ${this.lastEvent}:`,
+      `  recorded: ${then}`,
+      `  now:      ${now}${now === then ? ", which differs in the shape of its type, or in the call that it belongs to" : ""}`,
+      ...frames,
+      ...Array.from(this.bypasses, ([label, place]) => `It called ${label} ${place}, whose result is not recorded.`),
+    ].join("\n");
+    if (failure !== undefined) return this.stop({ why: "survived", report });
+    const error = new GrasError("REPLAY_DIVERGED", `${this.life.name} differs from its recording ${report}`, { cause });
+    this.stop({ why: "error", error });
+  }
+
+  private stop(halt: Halt): void {
+    this.halt = halt;
+    this.isOver = true;
+  }
+}

@@ -1,0 +1,39 @@
+import { AsyncResource } from "node:async_hooks";
+
+type Schedule = (callback: (...args: unknown[]) => void, ...args: unknown[]) => void;
+
+// Several recorded processes may share an OS process, and their turns never overlap. So this state is the module's.
+let deferred: (() => void)[] | undefined;
+
+export function beginDeferring(): void {
+  deferred = [];
+}
+
+export function runDeferred(): void {
+  const works = deferred;
+  deferred = undefined;
+  if (works !== undefined) for (const work of works) work();
+}
+
+/**
+ * Runs `work` when no recorded process has a turn. Its promises and ticks would otherwise go on within that turn, where
+ * their timers and random numbers, a handshake's among them, would pass for the application's.
+ */
+export function afterTurn(work: () => void): void {
+  if (deferred === undefined) work();
+  else deferred.push(work);
+}
+
+/** Does the same for the ticks and microtasks that are queued from now until the function that it returns is called. */
+export function deferTasks(): () => void {
+  const real = [Reflect.get(process, "nextTick"), queueMicrotask] as Schedule[];
+  const use = (schedulers: Schedule[]): void => {
+    [process.nextTick, globalThis.queueMicrotask] = schedulers as [typeof process.nextTick, Schedule];
+  };
+  use(real.map(deferring));
+  return () => use(real);
+}
+
+function deferring(schedule: Schedule): Schedule {
+  return (...args) => afterTurn(AsyncResource.bind(() => schedule(...args)));
+}

@@ -1,0 +1,67 @@
+import { BLOCK_BYTES, type Encoder } from "../format/encoder.js";
+import type { Stop } from "../format/records.js";
+import type { RecordingWriter } from "../format/writer.js";
+
+/** An event is written before it is handled, unless a block was written less than this long ago. */
+const AHEAD_SECONDS = 0.001;
+/** The rest of a turn is written within this time, if the event loop is free. */
+const BEHIND_MS = 10;
+
+/** Decides when records are written, so that a kill costs few of them and a busy process makes few calls. */
+export class Flusher {
+  /** Undefined once the recording has stopped or closed. */
+  encoder: Encoder | undefined;
+  private flushedAt = -Infinity;
+  private timer: NodeJS.Timeout | undefined = undefined;
+
+  /** @param stopped Is called once, if the recording stops before its process does. */
+  constructor(
+    private readonly writer: RecordingWriter,
+    private readonly stopped: (stop: Stop) => void,
+  ) {
+    this.encoder = writer.encoder;
+    this.checkWriter();
+  }
+
+  beginTurn(time: number): void {
+    if (time - this.flushedAt < AHEAD_SECONDS) return this.flushIfFull();
+    this.flushedAt = time;
+    this.flush();
+  }
+
+  endTurn(): void {
+    if (this.timer === undefined && this.encoder !== undefined) this.timer = setTimeout(this.rest, BEHIND_MS).unref();
+  }
+
+  flushIfFull(): void {
+    if (this.encoder !== undefined && this.encoder.sizeBytes >= BLOCK_BYTES) this.flush();
+  }
+
+  flush(): void {
+    if (this.encoder === undefined) return;
+    this.writer.flush();
+    this.checkWriter();
+  }
+
+  /** Says that the last turn is over. */
+  close(stop?: Stop): void {
+    if (this.encoder === undefined) return;
+    this.encoder.idle();
+    this.writer.close(stop);
+    this.checkWriter();
+    this.encoder = undefined;
+  }
+
+  private readonly rest = (): void => {
+    this.timer = undefined;
+    this.encoder?.idle();
+    this.flush();
+  };
+
+  private checkWriter(): void {
+    const { stop } = this.writer;
+    if (stop === undefined) return;
+    this.encoder = undefined;
+    this.stopped(stop);
+  }
+}

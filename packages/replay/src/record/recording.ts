@@ -1,0 +1,166 @@
+import { type App, type Backend, type Exit, type LogSink, processName, type Role, type Runtime } from "#core";
+import { installGlobals, openApp } from "#sim";
+import { BoundaryLog, keyOf } from "../boundary/log.js";
+import type { Program } from "../boundary/process.js";
+import { whileInUse } from "../boundary/shared-use.js";
+import { trimStacks } from "../boundary/turn.js";
+import type { Header, Start, Stop } from "../format/records.js";
+import { RecordingWriter, type WriterOptions } from "../format/writer.js";
+import { afterTurn } from "./after-turn.js";
+import { Flusher } from "./flusher.js";
+import { excludeForeignCode } from "./foreign-code.js";
+import { thisMachine, watchEnvironment } from "./globals.js";
+import type { LiveBackend, LiveSink } from "./live.js";
+import { Recorder } from "./recorder.js";
+import { RecordingSink } from "./sink.js";
+
+export interface RecordingOptions extends WriterOptions, Pick<Header, "host" | "role" | "ordinal" | "place" | "logLevel"> {
+  /** Whether the OS process runs another program besides the role. */
+  readonly isEmbedded: boolean;
+}
+
+interface RunOptions extends Pick<Start, "args" | "epoch"> {
+  /** Hears how the role ends, before its connections close. */
+  readonly observer: Exit<unknown> | undefined;
+}
+
+/** One pair of listeners serves them all, as Node warns about more than ten. */
+const open = new Set<Recorder>();
+
+function onExit(code: number): void {
+  for (const recorder of open) recorder.exit(code);
+}
+
+function onUncaught(error: unknown): void {
+  if (process.listenerCount("uncaughtException") === 0) for (const recorder of open) recorder.failed(error);
+}
+
+const takeOverGlobals = whileInUse(() => {
+  const undo = [installGlobals(), watchEnvironment(), trimStacks()];
+  process.prependListener("exit", onExit).on("uncaughtExceptionMonitor", onUncaught);
+  return () => {
+    process.off("exit", onExit).off("uncaughtExceptionMonitor", onUncaught);
+    for (const restore of undo) restore();
+  };
+});
+
+const shareProcess = whileInUse(excludeForeignCode);
+
+/** The recording of one life of a real process, as its launcher sees it. It lasts until `close` or the exit. */
+export class Recording {
+  private readonly flusher: Flusher;
+  private readonly recorder: Recorder;
+  private readonly releases: readonly (() => void)[];
+  private readonly program: Partial<Omit<Program, "listeners">> = {};
+  /** Waits for the log to open. */
+  private warning: string | undefined = undefined;
+  private isLogOpen = false;
+
+  /** Throws if it cannot write to the folder, unless that is for lack of room. */
+  constructor({ dir, maxBytes, secrets, isEmbedded, ...identity }: RecordingOptions) {
+    const header = { ...identity, openedAt: Date.now(), machine: thisMachine() };
+    const writer = new RecordingWriter(header, { dir, maxBytes, secrets });
+    this.flusher = new Flusher(writer, (stop) => this.stopped(stop));
+    const program: Omit<Program, "listeners"> = {
+      load: () => this.program.load?.(),
+      start: (event) => (this.program.start as Program["start"])(event),
+    };
+    const label = processName(identity.role, identity.host, identity.ordinal);
+    this.recorder = new Recorder(this.flusher, program, label, header.machine);
+    this.releases = [takeOverGlobals(), ...(isEmbedded ? [shareProcess()] : [])];
+    open.add(this.recorder);
+  }
+
+  /** What the runtime is to be built on. */
+  get backend(): Backend {
+    return this.recorder.process.backend;
+  }
+
+  /** Evaluates an application's file, with the loader of the simulator, so that the top level of its modules is recorded too. */
+  async load(file: string): Promise<App> {
+    // The one warning is of modules that processes share, and here there is one process.
+    const { isolated: modules } = await openApp(file, { warn: () => undefined });
+    const { recorder } = this;
+    return new Promise((resolve, reject) => {
+      this.program.load = () => {
+        new Promise<App>((loaded) => loaded(modules.evaluate(undefined))).then(this.after(resolve), this.after(reject));
+      };
+      recorder.post({ e: "load" });
+    });
+  }
+
+  logTo({ write, level }: LogSink): LogSink {
+    return new BoundaryLog(this.recorder, (line) => this.outside(() => write(line)), level);
+  }
+
+  /** Returns what the real backend is to give its events to. */
+  attach(backend: LiveBackend, runtime: Runtime): LiveSink {
+    const { recorder } = this;
+    recorder.effects.backend = backend;
+    return new RecordingSink(recorder, recorder.effects.handles, runtime);
+  }
+
+  /** As `Runtime.run`. */
+  run<Result>(runtime: Runtime, role: Role<Result>, { args, epoch, observer }: RunOptions): Promise<Result> {
+    const { recorder } = this;
+    const { props, deployment, limits, exposeStacks = false } = runtime.identity;
+    return new Promise((resolve, reject) => {
+      const exit: Exit<Result> = { returned: this.after(resolve), threw: this.after(reject) };
+      this.program.start = () => ({ runtime, role, exit, observer: observer && this.unrecorded(observer) });
+      const settings = { epoch, args, props, deployment, limits, exposeStacks };
+      const start = (): void => recorder.give({ e: "start", lastId: recorder.process.subjects.lastId, ...settings });
+      afterTurn(() => (recorder.effects.backend as LiveBackend).post(start));
+      this.isLogOpen = true;
+      if (this.warning !== undefined) recorder.post({ e: "warn", text: this.warning });
+    });
+  }
+
+  stopServing(): void {
+    this.recorder.isStopping = true;
+    this.recorder.post({ e: "stop" });
+  }
+
+  /** Runs code of the launcher's, whose clocks and timers are no part of the recording. */
+  outside<Result>(action: () => Result): Result {
+    return this.recorder.globals.outside(action);
+  }
+
+  /** The time of a line on standard output, if it is the application that prints it. */
+  printed(line: string): number | undefined {
+    return this.recorder.globals.inside ? this.recorder.line(keyOf("stdout", line), true) : undefined;
+  }
+
+  /** The launcher ends the process for an exception or a rejection that nothing has caught. */
+  failed(error: unknown): void {
+    this.recorder.failed(error);
+  }
+
+  close(): void {
+    this.flusher.close();
+    open.delete(this.recorder);
+    this.recorder.globals.handOverExitListeners();
+    for (const release of this.releases) release();
+  }
+
+  /** Whoever awaits the outcome must go on outside the turn. */
+  private after<Outcome>(settle: (outcome: Outcome) => void): (outcome: Outcome) => void {
+    return (outcome) => {
+      this.recorder.checkTurn();
+      afterTurn(() => settle(outcome));
+    };
+  }
+
+  private unrecorded(observer: Exit<unknown>): Exit<unknown> {
+    return {
+      returned: (result) => this.outside(() => observer.returned(result)),
+      threw: (error) => this.outside(() => observer.threw(error)),
+    };
+  }
+
+  private stopped({ reason, text }: Stop): void {
+    // The exception says all there is to say.
+    if (reason === "crash") return;
+    this.warning = `stopped recording: ${text}`;
+    if (this.isLogOpen) this.recorder.post({ e: "warn", text: this.warning });
+  }
+}
