@@ -7,6 +7,7 @@ const SUITES = {
   real: "./real/suite.js",
   http: "./http/suite.js",
   replay: "./replay/suite.js",
+  mpi: "./mpi/suite.js",
   disk: "./disk/suite.js",
 };
 

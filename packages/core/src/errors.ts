@@ -38,6 +38,7 @@ export type ErrorCode =
   | "JOURNAL_DAMAGED"
   | "JOURNAL_LOCKED"
   | "JOURNAL_CLOSED"
+  | "COLLECTIVE_MISMATCH"
   | "INVALID_RECORDING"
   | "REPLAY_DIVERGED"
   | DiskErrorCode;

@@ -21,7 +21,7 @@ describe("resolveConfig", () => {
 
   it("lets later layers win, in any spelling, even over what it would refuse", () => {
     const model = resolveConfig(
-      { "network/TCP-gamma": 1, "network/model": "SMPI" },
+      { "network/TCP-gamma": 1, "network/model": "IB" },
       { "network/TCP_gamma": " 2e4 ", "network/weight_S": "0", "network/model": "lv08" },
     );
     expect(model).to.deep.equal({ ...LV08, tcpWindowBytes: 20000, weightS: 0 });
@@ -48,8 +48,23 @@ describe("resolveConfig", () => {
     expect(resolveConfig(harmless)).to.deep.equal(LV08);
   });
 
+  it("reads SMPI's factors under its model alone, and refuses there what else would change its times", () => {
+    const smpi = { "network/model": "SMPI", "smpi/lat-factor": "10:3; 0:2;", "network/latency-factor": 7 };
+    const { latencyFactor, weightS, bySize } = resolveConfig(smpi);
+    expect([latencyFactor, weightS, bySize.bandwidth.length]).to.deep.equal([1, 8775, 9]);
+    expect(bySize.latency.map(Object.values)).to.deep.equal([
+      [0, 2],
+      [10, 3],
+    ]);
+    for (const value of ["", "2", "1:2:3", "a:1", "0:-1", "0:0", "0:1;x"]) {
+      expect(() => resolveConfig(smpi, { "smpi/bw-factor": value }), value).to.throw("smpi/bw-factor must be sizes");
+    }
+    expect(() => resolveConfig(smpi, { "smpi/async-small-thresh": 1 })).to.throw("is not modelled");
+    expect(resolveConfig({ "smpi/async-small-thresh": 1, "smpi/lat-factor": "0:2" })).to.deep.equal(LV08);
+  });
+
   for (const [code, name, value] of [
-    ["UNSUPPORTED", "network/model", "SMPI"],
+    ["UNSUPPORTED", "network/model", "IB"],
     ["UNSUPPORTED", "network/model", "ns-3"],
     ["UNSUPPORTED", "host/model", "ptask_L07"],
     ["UNSUPPORTED", "network/solver", "bmf"],

@@ -1,17 +1,18 @@
 import type { Role } from "../api/app.js";
+import { runWithCleanups } from "./cleanups.js";
 import type { Exit } from "./runtime.js";
 
-/** The same role. The observer hears how it ends just before its runtime does, and delays that by no microtask. */
+/** The same role. The observer hears how it and its cleanups have ended, before any connection closes. */
 export function observeRole<Result>(role: Role<Result>, observer: Exit<Result>): Role<Result> {
-  return (node, args) => {
-    let outcome;
+  return async (node, args) => {
+    let result;
     try {
-      outcome = Promise.resolve(role(node, args));
+      result = await runWithCleanups(role, node, args);
     } catch (error) {
       observer.threw(error);
       throw error;
     }
-    outcome.then(observer.returned.bind(observer), observer.threw.bind(observer));
-    return outcome;
+    observer.returned(result);
+    return result;
   };
 }

@@ -5,19 +5,20 @@ import type { HttpNode } from "../api/http.js";
 import { type AnyType, checkType, type MessageType, type RpcType, type StreamType } from "../api/message.js";
 import type * as api from "../api/node.js";
 import { expose, type State } from "../api/state.js";
-import { checkFunction, checkName, invalid } from "../base/arguments.js";
+import { checkFunction, checkLabel, invalid } from "../base/arguments.js";
 import { type Duration, toSeconds } from "../base/duration.js";
 import type { Description } from "../data/index.js";
 import type { AnyCallback } from "../dispatch/callbacks.js";
 import type { Dispatcher } from "../dispatch/dispatcher.js";
 import { handle, serve } from "../dispatch/serve.js";
 import type { Channels } from "../messaging/channels.js";
-import { Connect } from "../messaging/connect.js";
+import { Connect, DEFAULT_TIMEOUT_SECONDS } from "../messaging/connect.js";
 import { FrameKind } from "../messaging/frame.js";
 import type { Inbox } from "../messaging/inbox.js";
 import { Listen } from "../messaging/listen.js";
 import { Outgoing } from "../messaging/outgoing.js";
 import { StreamReader } from "../messaging/outgoing-stream.js";
+import { Probe } from "../messaging/probe.js";
 import { Receive } from "../messaging/receive.js";
 import { Selector } from "../messaging/selector.js";
 import { type JournalOwner, openJournal } from "../storage/journal.js";
@@ -28,6 +29,7 @@ import { Sleep } from "../waiting/sleep.js";
 import { type Operation, Wait } from "../waiting/wait.js";
 import type { Waits } from "../waiting/waits.js";
 import type { Backend } from "./backend.js";
+import { type Cleanup, defer } from "./cleanups.js";
 import type { Tracer } from "./tracer.js";
 
 export interface Identity {
@@ -124,11 +126,16 @@ export class RuntimeNode implements api.Node {
     types: Type | readonly Type[],
     options?: api.ReceiveOptions<api.PayloadOf<Type>>,
   ): api.Comm<api.Received<Type>> {
-    const selects = options?.from !== undefined || options?.filter !== undefined;
-    const selector = selects ? new Selector(options as api.ReceiveOptions<unknown>, this.#parts.channels) : undefined;
-    return this.#wait(new Receive(this.#parts.inbox, types, selector)).startComm(options) as api.Comm<
-      api.Received<Type>
-    >;
+    const receive = new Receive(this.#parts.inbox, types, this.#selector(options as api.ReceiveOptions<unknown>));
+    return this.#wait(receive).startComm(options) as api.Comm<api.Received<Type>>;
+  }
+
+  probe<Type extends api.AnyMessageType>(
+    types: Type | readonly Type[],
+    options?: api.ReceiveOptions<api.PayloadOf<Type>>,
+  ): api.Comm<api.Received<Type> & api.Offer> {
+    const probe = new Probe(this.#parts.inbox, types, this.#selector(options as api.ReceiveOptions<unknown>));
+    return this.#wait(probe).startComm(options) as api.Comm<api.Received<Type> & api.Offer>;
   }
 
   call<Request, Reply>(
@@ -193,18 +200,29 @@ export class RuntimeNode implements api.Node {
     return serve(this.#parts.dispatcher, this.#parts.backend, options);
   }
 
+  defer(cleanup: Cleanup): void {
+    checkFunction(cleanup, "defer");
+    defer(this, cleanup);
+  }
+
   expose<Value>(state: State<Value>, read: () => Value): void {
     expose(this, state, read);
   }
 
   async failpoint(name: string): Promise<void> {
-    checkName(name, "failpoint");
+    checkLabel(name, "failpoint");
     const seconds = this.#parts.backend.failpoint?.(name) ?? 0;
     if (seconds > 0) await this.#wait(new Failpoint(this.#parts.waits.clock, seconds, name)).start(undefined);
   }
 
+  background(): Promise<void> {
+    const { backend, waits } = this.#parts;
+    if (backend.isExplored !== true) return Promise.resolve();
+    return this.#wait(new Sleep(waits.clock, DEFAULT_TIMEOUT_SECONDS, true)).start({ label: "background()" });
+  }
+
   async span<Result>(name: string, work: () => Result | Promise<Result>): Promise<Result> {
-    checkName(name, "span");
+    checkLabel(name, "span");
     checkFunction(work, "span");
     const leave = this.#parts.tracer?.span(name);
     try {
@@ -235,6 +253,11 @@ export class RuntimeNode implements api.Node {
 
   measure<Result>(work: () => unknown, options?: api.MeasureOptions): Promise<Result> {
     return this.#wait(new Measure(this.#parts.backend, work, options?.once)).start(options) as Promise<Result>;
+  }
+
+  #selector(options: api.ReceiveOptions<unknown> | undefined): Selector | undefined {
+    const selects = options?.from !== undefined || options?.filter !== undefined;
+    return selects ? new Selector(options, this.#parts.channels) : undefined;
   }
 
   #wait<Result>(operation: Operation<Result>): Wait<Result> {

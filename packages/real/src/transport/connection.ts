@@ -54,7 +54,7 @@ export class SocketConnection implements Connection, Resource {
     this.released = new Promise((resolve) => {
       ws.once("close", (code, reason) => {
         this.#heartbeat.stop();
-        events.post(() => this.#end(describeClose(code, reason)));
+        events.post(() => this.#end(describeClose(code, reason), "CONNECTION_LOST", code === CloseCode.Normal));
         resolve();
       });
     });
@@ -76,13 +76,13 @@ export class SocketConnection implements Connection, Resource {
     if (this.#state === "open") this.#writer.write(frame);
   }
 
-  close(): void {
+  close(failed = false): void {
     if (this.#state !== "open") return;
     this.#state = "closing";
     this.#endpoint = undefined;
     this.#writer.flush();
     // The socket stays until the peer answers. Leaving sooner could reset it, and discard what the peer has not read.
-    this.#ws.close(CloseCode.Normal);
+    this.#ws.close(failed ? CloseCode.InternalError : CloseCode.Normal);
     this.#heartbeat.expectClose(this.#limits.queueBytes + this.#limits.maxMessageBytes);
   }
 
@@ -147,10 +147,10 @@ export class SocketConnection implements Connection, Resource {
     this.#end(`the peer was silent for ${silence} s`);
   }
 
-  #end(message: string, code: "CONNECTION_LOST" | "PROTOCOL_ERROR" = "CONNECTION_LOST"): void {
+  #end(message: string, code: "CONNECTION_LOST" | "PROTOCOL_ERROR" = "CONNECTION_LOST", orderly = false): void {
     const endpoint = this.#endpoint;
     this.abort();
-    if (endpoint) this.#sink.closed(endpoint, { code, message });
+    if (endpoint) this.#sink.closed(endpoint, { code, message, orderly });
   }
 
   #warn(why: string): void {

@@ -1,5 +1,5 @@
 import { type Connection, type Endpoint, type EventSink, type Frame, type Greeting, processName } from "#core";
-import { type ConnectionData, Source, type SubjectEvent } from "../format/records.js";
+import { type Action, type ConnectionData, Source, type SubjectEvent } from "../format/records.js";
 import type { Subject, Subjects, World } from "./world.js";
 
 export class BoundaryConnection implements Connection, Subject {
@@ -34,12 +34,12 @@ export class BoundaryConnection implements Connection, Subject {
     this.world.act({ a: "send", id: this.number, frame });
   }
 
-  close(): void {
-    this.end("close");
+  close(failed?: boolean): void {
+    this.end({ a: "close", id: this.number, failed: failed === true || undefined });
   }
 
   abort(): void {
-    this.end("abort");
+    this.end({ a: "abort", id: this.number });
   }
 
   hear(event: SubjectEvent): void {
@@ -49,8 +49,8 @@ export class BoundaryConnection implements Connection, Subject {
     this.sink.closed(this.endpoint, event.reason);
   }
 
-  private end(how: "close" | "abort"): void {
-    this.world.act({ a: how, id: this.number });
+  private end(action: Action): void {
+    this.world.act(action);
     this.subjects.delete(this.number);
   }
 }

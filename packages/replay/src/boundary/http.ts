@@ -25,10 +25,11 @@ export class BoundaryHttp implements HttpTransport {
     const { world, subjects } = this;
     const acceptor = subjects.add({
       label: `HTTP port ${port}`,
-      hear(event) {
+      hear(event, bytes) {
         if (event.e !== "requested") return;
         const link = new Link(world, subjects, `${event.head.method} ${event.head.url}`, event.link);
         link.endpoint = server.requested(event.head, link);
+        if (bytes.length > 0) link.endpoint?.received(bytes);
       },
     });
     const id = openRequest(subjects, this.sink, request);
@@ -88,8 +89,11 @@ class Link implements HttpLink<RequestHead | ResponseHead>, Subject {
   hear(event: SubjectEvent, bytes: Uint8Array): void {
     const { endpoint } = this;
     if (event.e === "connected") endpoint?.connected?.();
-    else if (event.e === "responded") endpoint?.responded?.(event.head);
-    else if (event.e === "chunk") endpoint?.received(bytes);
+    else if (event.e === "responded") {
+      endpoint?.responded?.(event.head);
+      if (bytes.length > 0) endpoint?.received(bytes);
+      if (event.hasEnded) endpoint?.ended();
+    } else if (event.e === "chunk") endpoint?.received(bytes);
     else if (event.e === "ended") endpoint?.ended();
     else if (event.e === "drained") endpoint?.drained();
     else if (event.e === "broke") {

@@ -70,8 +70,9 @@ export type SubjectEvent = { readonly id: number } & (
   | { readonly e: "failed"; readonly error: ErrorData }
   | { readonly e: "opened"; readonly connection: ConnectionData }
   | { readonly e: "closed"; readonly reason: CloseReason }
+  /** These two have what came of the body with the head. */
   | { readonly e: "requested"; readonly link: number; readonly head: RequestHead }
-  | { readonly e: "responded"; readonly head: ResponseHead }
+  | { readonly e: "responded"; readonly head: ResponseHead; readonly hasEnded: boolean }
   | { readonly e: "fetched"; readonly response: Fetched }
   | { readonly e: "broke"; readonly code: string; readonly message: string }
 );
@@ -107,7 +108,8 @@ export type Action =
   | { readonly a: "listen"; readonly id: number; readonly port: number }
   | { readonly a: "dial"; readonly id: number; readonly host: string; readonly port: number }
   | { readonly a: "disk"; readonly id: number; readonly call: { readonly op: string; readonly path: string } }
-  | { readonly a: "compute" | "cancel" | "close" | "abort"; readonly id: number }
+  | { readonly a: "compute" | "cancel" | "abort"; readonly id: number }
+  | { readonly a: "close"; readonly id: number; readonly failed?: true }
   | { readonly a: "return" }
   | Draw;
 

@@ -3,7 +3,7 @@ import type { Action, Event } from "../format/records.js";
 import { captureSite, type Site } from "./site.js";
 
 const VERBS = [
-  ...["on", "send", "deliver", "call", "stream", "receive", "serve", "handle", "sleep"],
+  ...["on", "send", "deliver", "call", "stream", "receive", "probe", "serve", "handle", "sleep"],
   ...["connect", "listen", "listenHttp", "fetch", "after", "every"],
 ] as const;
 /** Of messages that wait to be written, for each type, and of requests that wait for their answers. */

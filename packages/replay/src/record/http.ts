@@ -1,5 +1,5 @@
 import type { HttpClientEndpoint, HttpLink, HttpTransport, Request, RequestHead, ResponseHead } from "#core";
-import type { Action } from "../format/records.js";
+import type { Action, SubjectEvent } from "../format/records.js";
 import { afterTurn, deferTasks } from "./after-turn.js";
 import type { Handle, Handles, Turns } from "./live.js";
 
@@ -16,7 +16,7 @@ export class LiveHttp {
     const requested = (head: RequestHead, link: HttpLink<ResponseHead>): LiveLink => {
       const live = new LiveLink(handles.nextId(), true, turns, handles);
       live.link = link;
-      turns.give({ e: "requested", id: acceptor, link: live.id, head });
+      live.begin({ e: "requested", id: acceptor, link: live.id, head });
       return live;
     };
     this.transport.listen(port, { clientTimeoutSeconds: timeout, requested }, request);
@@ -32,6 +32,8 @@ class LiveLink implements Handle, HttpClientEndpoint {
   /** Set before any write, and before whatever is deferred. */
   link!: HttpLink<RequestHead | ResponseHead>;
   private hasRoom = true;
+  private head: SubjectEvent | undefined = undefined;
+  private readonly early: Uint8Array[] = [];
 
   constructor(
     readonly id: number,
@@ -57,29 +59,48 @@ class LiveLink implements Handle, HttpClientEndpoint {
     return Number(this.hasRoom);
   }
 
+  /** The backend gives a head and what came with it as one event, in several calls. So the head waits for them. */
+  begin(head: SubjectEvent): void {
+    this.head = head;
+    this.turns.queue(() => this.giveHead());
+  }
+
   connected(): void {
-    this.turns.give({ e: "connected", id: this.id });
+    this.give({ e: "connected", id: this.id });
   }
 
   responded(head: ResponseHead): void {
-    this.turns.give({ e: "responded", id: this.id, head });
+    this.begin({ e: "responded", id: this.id, head, hasEnded: false });
   }
 
   received(chunk: Uint8Array): void {
-    this.turns.give({ e: "chunk", id: this.id }, chunk);
+    if (this.head) this.early.push(chunk);
+    else this.give({ e: "chunk", id: this.id }, chunk);
   }
 
   ended(): void {
-    this.turns.give({ e: "ended", id: this.id });
+    if (this.head?.e === "responded") this.head = { ...this.head, hasEnded: true };
+    else this.give({ e: "ended", id: this.id });
   }
 
   drained(): void {
-    this.turns.give({ e: "drained", id: this.id });
+    this.give({ e: "drained", id: this.id });
   }
 
   broke(code: string, message: string): void {
-    this.turns.give({ e: "broke", id: this.id, code, message });
+    this.give({ e: "broke", id: this.id, code, message });
     this.handles.delete(this.id);
+  }
+
+  private give(event: SubjectEvent, bytes?: Uint8Array): void {
+    this.giveHead();
+    this.turns.give(event, bytes);
+  }
+
+  private giveHead(): void {
+    const { head } = this;
+    this.head = undefined;
+    if (head) this.turns.give(head, new Uint8Array(Buffer.concat(this.early.splice(0))));
   }
 
   /** The process needs the answer to any write but the last. */

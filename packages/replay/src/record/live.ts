@@ -21,6 +21,8 @@ export interface Turns {
   give(event: Event, bytes?: Uint8Array): void;
   /** From anywhere else. */
   post(event: Event, bytes?: Uint8Array): void;
+  /** Runs `step` from that queue. */
+  queue(step: () => void): void;
 }
 
 /** The real object behind an id: a dial, a connection, a link, a timer or a request. */

@@ -55,7 +55,10 @@ export class Recorder implements Owner, Turns {
   }
 
   post(event: Event, bytes?: Uint8Array): void {
-    const step = (): void => this.give(event, bytes);
+    this.queue(() => this.give(event, bytes));
+  }
+
+  queue(step: () => void): void {
     afterTurn(() => (this.effects.backend ? this.effects.backend.post(step) : process.nextTick(step)));
   }
 

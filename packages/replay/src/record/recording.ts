@@ -108,8 +108,7 @@ export class Recording {
       const exit: Exit<Result> = { returned: this.after(resolve), threw: this.after(reject) };
       this.program.start = () => ({ runtime, role, exit, observer: observer && this.unrecorded(observer) });
       const settings = { epoch, args, props, deployment, limits, exposeStacks };
-      const start = (): void => recorder.give({ e: "start", lastId: recorder.process.subjects.lastId, ...settings });
-      afterTurn(() => (recorder.effects.backend as LiveBackend).post(start));
+      recorder.queue(() => recorder.give({ e: "start", lastId: recorder.process.subjects.lastId, ...settings }));
       this.isLogOpen = true;
       if (this.warning !== undefined) recorder.post({ e: "warn", text: this.warning });
     });

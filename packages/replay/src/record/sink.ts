@@ -72,10 +72,10 @@ export class RecordingSink implements LiveSink {
     this.turns.give({ e: "drained", id: (endpoint as Token).id });
   }
 
-  closed(endpoint: Endpoint, { code, message }: CloseReason): void {
+  closed(endpoint: Endpoint, { code, message, orderly }: CloseReason): void {
     const { id } = endpoint as Token;
     this.handles.delete(id);
-    this.turns.give({ e: "closed", id, reason: { code, message } });
+    this.turns.give({ e: "closed", id, reason: { code, message, orderly } });
   }
 
   warn(text: string): void {
@@ -97,9 +97,8 @@ class LiveConnection implements Handle {
   perform(action: Action): void {
     if (action.a === "send") return this.connection.write(action.frame);
     if (action.a !== "close" && action.a !== "abort") return;
-    const how = action.a;
     this.handles.delete(action.id);
-    afterTurn(() => this.connection[how]());
+    afterTurn(() => (action.a === "close" ? this.connection.close(action.failed) : this.connection.abort()));
   }
 
   read(): number {

@@ -14,7 +14,15 @@ import { type KernelEvent, kernelEvent } from "../kernel/event.js";
 import type { Kernel } from "../kernel/kernel.js";
 import type { NetworkFaults } from "./network-faults.js";
 import { realBytes } from "./pipe.js";
-import { isPartOf, LINK_OFF, type NetworkUser, type SocketSink, type Terminal, type Wire } from "./wire.js";
+import {
+  isPartOf,
+  LINK_OFF,
+  PEER_CLOSED,
+  type NetworkUser,
+  type SocketSink,
+  type Terminal,
+  type Wire,
+} from "./wire.js";
 
 const PEER_DROPPED = "the peer dropped the connection";
 
@@ -36,6 +44,8 @@ export class Socket implements Connection, Terminal {
   private endpoint: Endpoint | undefined = undefined;
   private cell: Cell<Socket> | undefined = undefined;
   private wasCongested = false;
+  /** Whether it was closed because its role threw. */
+  private failed = false;
   /** The calls that its runtime has given up, of which the other end has not been told. */
   private withheld: Set<number> | undefined = undefined;
   /** Set while it hears nothing from the other end. */
@@ -89,13 +99,14 @@ export class Socket implements Connection, Terminal {
     if (outgoing.backlogBytes > 0) this.wasCongested ||= outgoing.backlogBytes >= this.user.limits.queueBytes;
   }
 
-  fetch(frame: Frame): void {
+  fetch(frame: Frame, apart = false): void {
+    const incoming = this.other.outgoing;
     try {
-      this.other.outgoing.fetch(frame);
+      incoming.fetch(frame, apart);
     } catch (error) {
       if (!(error instanceof GrasError)) throw error;
       this.break(error.message);
-      this.other.outgoing.fetch(frame);
+      incoming.fetch(frame, apart);
     }
   }
 
@@ -134,7 +145,8 @@ export class Socket implements Connection, Terminal {
     return atPeer && `${process.label} ${atPeer}`;
   }
 
-  close(): void {
+  close(failed = false): void {
+    this.failed = failed;
     this.detach();
     this.outgoing.end();
     // A living process may still ask for the body of a `deliver` that was announced before it closed.
@@ -166,7 +178,12 @@ export class Socket implements Connection, Terminal {
   lost(message: string): void {
     const endpoint = this.endpoint;
     this.detach();
-    if (endpoint !== undefined) this.sink.closed(endpoint, { code: "CONNECTION_LOST", message });
+    if (endpoint !== undefined)
+      this.sink.closed(endpoint, {
+        code: "CONNECTION_LOST",
+        message,
+        orderly: message === PEER_CLOSED && !this.other.failed,
+      });
   }
 
   // What faults do.
