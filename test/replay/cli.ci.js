@@ -41,7 +41,7 @@ describe("gras replay", function () {
     it("prints the same lines in the same order, under the inspector too, and writes a trace", async () => {
       const trace = join(folderWith(), "replay.trace");
       expect((await expectSame(RACY, dir, real, ...JSON_LOG, "--trace", trace)).code).to.equal(0);
-      const { events } = await readTraces([trace]);
+      const [{ events }] = await readTraces([trace]);
       expect(events.filter(({ e }) => e === "log")).to.have.length(recordsOf(real.stdout).length);
       const inspected = spawnSync(process.execPath, ["--inspect=127.0.0.1:0", GRAS, "replay", RACY, dir, ...JSON_LOG]);
       expect(`${inspected.stderr}`).to.include("Debugger listening");

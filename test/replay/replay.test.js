@@ -246,7 +246,7 @@ describe("replay", () => {
       const traced = await record({ solo }, { trace: then });
       await expectSameReplay({ solo }, traced);
       expect((await replay({ solo }, traced.dir, { trace: now })).logs).to.deep.equal(traced.logs);
-      const factsOf = async (file) => (await readTraces([file])).events.map((event) => ({ ...event, t: 0 }));
+      const factsOf = async (file) => (await readTraces([file]))[0].events.map((event) => ({ ...event, t: 0 }));
       expect(await factsOf(now)).to.deep.equal(await factsOf(then)).and.not.be.empty;
     });
   });

@@ -31,12 +31,15 @@ export class BoundaryLog extends LogSink {
   }
 
   override logger(host: string, role: string, _now: () => number, tap?: (line: string) => void): Logger {
+    // pino asks for the time once as it makes a logger.
+    let isMade = false;
     const timeOfLine = (): number => {
       const { key } = this;
       this.key = 0;
-      return this.world.line(key, true);
+      return isMade ? this.world.line(key, true) : 0;
     };
     const logger = super.logger(host, role, timeOfLine, tap);
+    isMade = true;
     for (const level of LEVELS) logger[level] = this.keyed(level, logger[level], logger.isLevelEnabled(level));
     return logger;
   }

@@ -159,7 +159,9 @@ export class Life implements HeapItem {
     player.sites.watch(runtime.node);
     const exit = { returned: (result: unknown) => void (this.outcome = { result }), threw: () => undefined };
     try {
-      return { runtime, role: findRole(this.app ?? {}, name), exit };
+      const method = findRole(this.app ?? {}, name);
+      // runProcess is given a plain function, and a stack tells that from a method.
+      return { runtime, role: this.recorded.hasModules ? method : (this.app?.[name] ?? method), exit };
     } catch (cause) {
       const error = new GrasError("UNKNOWN_ROLE", `${this.recorded.file} is of another application: ${messageOf(cause)}`);
       [this.loadError, player.isOver] = [{ error }, true];
