@@ -2,10 +2,12 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "chai";
+import { loadApp } from "gras-ts/sim";
+import { replay } from "gras-ts/testing";
 import { parse, parseAllDocuments } from "yaml";
 import { readTraces } from "#trace";
 import { expectFailure, gras, recordsOf, ROOT, start, useFolders } from "../cli/gras.js";
-import { filesIn, lineNamedIn } from "./harness.js";
+import { failureOf, filesIn, lineNamedIn } from "./harness.js";
 
 const GRAS = join(ROOT, "packages/cli/bin/gras.js");
 const RACY = join(ROOT, "test/replay/fixtures/racy");
@@ -82,7 +84,7 @@ describe("gras replay", function () {
       cpSync(dir, cut, { recursive: true });
       truncateSync(filesIn(cut)[0], 3000);
       expectFailure(await gras("replay", RACY, cut), 2, /client@beta.1.grasrec: the recording is cut short/);
-      expectFailure(await gras("replay", "examples/token-ring", dir), 1, /differs from its recording/);
+      expectFailure(await gras("replay", "examples/token-ring", dir), 2, /is of another application: unknown role "server"/);
       expectFailure(await gras("replay", folderWith({ "app.js": "export default {" }), dir), 2, /cannot load/);
     });
   });
@@ -165,6 +167,21 @@ describe("gras replay", function () {
     expect(stdout).to.include("stopped recording: it has reached its limit of 8192 bytes");
     expectFailure(await gras("run", "examples/ping", "--record-limit", "1MB"), 2, /needs --record/);
     expectFailure(await gras("run", "examples/ping", "--record", folderWith(), "--record-limit", "1"), 2, /from 4KiB/);
+  });
+
+  it("leads to the bug of its guide, and is then its regression test", async () => {
+    const guide = readFileSync(join(ROOT, "docs/replay.md"), "utf8");
+    const [source, added] = Array.from(guide.matchAll(/```ts\n([^]*?)```/g), ([, code]) => code);
+    const shop = (code) => folderWith({ "app.ts": code, "deployment.json": /```json\n([^]*?)```/.exec(guide)[1] });
+    const dir = folderWith();
+    expectFailure(await gras("run", shop(source), "--record", dir), 1, /the stock is -1/);
+    const logging = shop(source.replace("return false;\n", (line) => line + added));
+    const replayed = await gras("replay", logging, dir, "--only", "shop@alpha");
+    expectFailure(replayed, 1, /shop@alpha failed at .*the stock is -1/);
+    expect(replayed.stdout.match(/finds \d in stock/g)).to.have.length(6);
+    await failureOf(replay(join(shop(source), "app.ts"), dir, { only: "shop@alpha" }), "PROCESS_FAILED");
+    const lenient = await loadApp(join(shop(source.replace("stock === 0", "stock <= 0")), "app.ts"));
+    expect((await replay(lenient, dir, { only: "shop@alpha" })).processes[0].state).to.equal("survived");
   });
 
   describe("gras deploy --record", () => {

@@ -7,6 +7,7 @@ import {
   messageOf,
   NO_BYTES,
   type ProcessFact,
+  type Role,
   Runtime,
 } from "#core";
 import { type IsolatedApp, setActive, switchScope } from "#sim";
@@ -15,10 +16,11 @@ import type { Launch } from "../boundary/process.js";
 import { runTurn } from "../boundary/turn.js";
 import type { EventRecord } from "../format/decoder.js";
 import { RecordingReader } from "../format/reader.js";
-import { isExit, type Start } from "../format/records.js";
+import { type Event, isExit, type Start } from "../format/records.js";
 import type { RecordedLife } from "./catalog.js";
 import type { CallExtents } from "./log-arguments.js";
 import { Player } from "./player.js";
+import type { Step } from "./script.js";
 
 /** What the lives of one replay share. */
 export interface Stage {
@@ -40,6 +42,7 @@ export class Life implements HeapItem {
   loadError: { readonly error: unknown } | undefined = undefined;
   private opened: { readonly reader: RecordingReader; readonly player: Player } | undefined = undefined;
   private app: App | undefined = undefined;
+  private isFirstTurn = true;
   private lineTime = 0;
 
   /** @param offset Seconds from the start of the replay to the 0 of its own clock. */
@@ -78,7 +81,6 @@ export class Life implements HeapItem {
       player.process.hear(record.event, record.bytes);
       player.isOver = true;
     } else {
-      this.checkTimer(record);
       runTurn(player.process, record.event, record.bytes);
     }
   }
@@ -91,7 +93,7 @@ export class Life implements HeapItem {
     player.endTurn();
     player.isUnscripted = false;
     const next = player.script.peek();
-    if (player.isOver || this.loadError !== undefined || next.kind !== "event") return false;
+    if (player.isOver || next.kind !== "event") return false;
     this.key = this.offset + next.time;
     return true;
   }
@@ -116,37 +118,54 @@ export class Life implements HeapItem {
 
   /** Undefined if it is first to load modules that the recording does not have, or has no event. */
   private nextEvent(): EventRecord | undefined {
-    const { player, stage, recorded } = this;
+    const { player, stage, recorded, isFirstTurn } = this;
     const { script } = player;
-    if (this.app === undefined && "roles" in stage.app) {
-      this.app = stage.app.roles;
-      for (let next; (next = script.peek()).kind === "action" || (next.kind === "event" && next.event.e !== "start");) {
-        script.advance();
-      }
+    this.isFirstTurn = false;
+    if (isFirstTurn && "roles" in stage.app) {
+      this.use(stage.app.roles);
+      const isOfLoading = (next: Step): boolean => next.kind === "action" || (next.kind === "event" && next.event.e !== "start");
+      while (isOfLoading(script.peek())) script.advance();
     }
-    player.isUnscripted = this.app === undefined && !recorded.hasModules && recorded.start !== undefined;
+    player.isUnscripted = isFirstTurn && "modules" in stage.app && !recorded.hasModules;
     const next = script.peek();
-    return player.isUnscripted || next.kind !== "event" ? undefined : next;
+    if (next.kind !== "event" || player.isUnscripted) return undefined;
+    this.checkModules(next.event);
+    return next;
   }
 
-  private checkTimer({ event }: EventRecord): void {
-    const { stage, recorded, player } = this;
-    if (event.e !== "timer" || !("roles" in stage.app) || event.id > (recorded.start?.lastId ?? 0)) return;
-    const remedy = "Give replay the application's file, or load it with loadApp.";
-    this.loadError = { error: new GrasError("UNSUPPORTED", `${recorded.name} set a timer as its modules loaded. ${remedy}`) };
-    player.isOver = true;
+  /** The top level of the modules must be where the recording has it. */
+  private checkModules(event: Event): void {
+    const { name, start } = this.recorded;
+    let problem;
+    if (event.e === "timer" && "roles" in this.stage.app && event.id <= (start?.lastId ?? 0)) {
+      problem = "set a timer as its modules loaded. Give replay the application's file, or load it with loadApp.";
+    } else if (event.e === "start" && this.app === undefined) {
+      problem = "has modules that wait as they load, for something that is not in the recording. Import them, and give replay the roles.";
+    }
+    if (problem !== undefined) this.refuse(new GrasError("UNSUPPORTED", `${name} ${problem}`));
   }
 
   private load(): void {
     const { app } = this.stage;
-    const { player } = this;
     if (!("modules" in app)) return;
-    // Until then, nothing else is loaded for it.
-    this.app = {};
-    new Promise<App>((resolve) => resolve(app.modules.evaluate(player.globals.scope))).then(
-      (loaded) => (this.app = loaded),
-      (error: unknown) => (this.loadError = player.isOver ? undefined : { error }),
+    new Promise<App>((resolve) => resolve(app.modules.evaluate(this.player.globals.scope))).then(
+      (loaded) => this.use(loaded),
+      (error: unknown) => this.refuse(error),
     );
+  }
+
+  private use(app: App): void {
+    this.app = app;
+    try {
+      findRole(app, this.recorded.header.role);
+    } catch (cause) {
+      this.refuse(new GrasError("UNKNOWN_ROLE", `${this.recorded.file} is of another application: ${messageOf(cause)}`));
+    }
+  }
+
+  private refuse(error: unknown): void {
+    if (!this.player.isOver) this.loadError = { error };
+    this.player.isOver = true;
   }
 
   private start({ props, deployment, limits, exposeStacks }: Start): Launch {
@@ -158,15 +177,9 @@ export class Life implements HeapItem {
     const runtime = new Runtime(player.process.backend, { ...identity, limits, log, exposeStacks }, trace);
     player.sites.watch(runtime.node);
     const exit = { returned: (result: unknown) => void (this.outcome = { result }), threw: () => undefined };
-    try {
-      const method = findRole(this.app ?? {}, name);
-      // runProcess is given a plain function, and a stack tells that from a method.
-      return { runtime, role: this.recorded.hasModules ? method : (this.app?.[name] ?? method), exit };
-    } catch (cause) {
-      const error = new GrasError("UNKNOWN_ROLE", `${this.recorded.file} is of another application: ${messageOf(cause)}`);
-      [this.loadError, player.isOver] = [{ error }, true];
-      return { runtime, role: () => undefined, exit };
-    }
+    const app = this.app as App;
+    // runProcess is given a plain function, and a stack tells that from a method.
+    return { runtime, role: this.recorded.hasModules ? findRole(app, name) : (app[name] as Role), exit };
   }
 
   /** Keeps the time of the line that is being made, or NaN if it comes after the end. */

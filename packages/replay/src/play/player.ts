@@ -74,7 +74,7 @@ export class Player implements Owner, Names {
   /** Takes the next event. Returns false if nothing of its turn was recorded. */
   beginTurn(record: EventRecord | undefined): boolean {
     this.inTurn = true;
-    if (record === undefined) return true;
+    if (record === undefined || this.isOver) return !this.isOver;
     this.turn = record;
     this.turnLabel = "id" in record.event ? this.process.subjects.get(record.event.id)?.label : undefined;
     this.sites.heard(record.event);

@@ -8,7 +8,7 @@ const SOURCES = Object.keys(Source).length;
 
 /** A record that the process need not ask for, and may ask for more often than it did. */
 type Optional = ReadingRecord | LineRecord | Extract<Note, { n: "value" | "failure" }>;
-export type Required = EventRecord | ActionRecord | End;
+export type Step = EventRecord | ActionRecord | End;
 
 /**
  * What a replayed process has yet to do. Events and actions come in a fixed order. The readings and log lines between two
@@ -16,7 +16,7 @@ export type Required = EventRecord | ActionRecord | End;
  */
 export class Script {
   /** What follows the window. Undefined if that is too long to hold at once. */
-  private following: Required | undefined = undefined;
+  private following: Step | undefined = undefined;
   private window: (Optional | undefined)[] = [];
   private readonly cursors = new Array<number>(SOURCES).fill(0);
   private lineCursor = 0;
@@ -44,7 +44,7 @@ export class Script {
     return undefined;
   }
 
-  peek(): Required {
+  peek(): Step {
     while (this.following === undefined) this.slide(this.window.length);
     return this.following;
   }
