@@ -26,9 +26,16 @@ export default async function (rounds) {
     const dir = mkdtempSync(join(tmpdir(), "gras-bench-"));
     try {
       await run("record-idle.js", dir, heartbeats);
-      const sizeBytes = readdirSync(dir).filter((name) => name.endsWith(".grasrec")).reduce((sum, name) => sum + statSync(join(dir, name)).size, 0);
+      const sizeBytes = readdirSync(dir)
+        .filter((name) => name.endsWith(".grasrec"))
+        .reduce((sum, name) => sum + statSync(join(dir, name)).size, 0);
       const { replay } = await contest({ replay: () => run("replay-idle.js", dir) }, rounds);
-      rows.push([`the heartbeats of ${length}`, megabytes(sizeBytes / 1024), seconds(replay.lifetime), megabytes(replay.peakKiB)]);
+      rows.push([
+        `the heartbeats of ${length}`,
+        megabytes(sizeBytes / 1024),
+        seconds(replay.lifetime),
+        megabytes(replay.peakKiB),
+      ]);
     } finally {
       rmSync(dir, { recursive: true });
     }

@@ -60,7 +60,13 @@ describe("raft-kv under Compose, as its README has it", function () {
     const starts = async () => (await logOf(leaderIn(written))).filter(({ msg }) => msg.startsWith("Starts in term"));
     while ((await starts()).length < 2) await setTimeout(200);
     await run("docker-compose", "stop");
-    const { code, stdout, stderr } = await gras("replay", "examples/raft-kv", join(clone, "recorded"), "--log-format", "json");
+    const { code, stdout, stderr } = await gras(
+      "replay",
+      "examples/raft-kv",
+      join(clone, "recorded"),
+      "--log-format",
+      "json",
+    );
     expect(code, stderr).to.equal(0);
     expect(stderr).to.match(new RegExp(`^Note: the recording of server@${leaderIn(written)} ends at .* it was killed`));
     for (const host of ["alpha", "beta", "gamma", "web"]) {

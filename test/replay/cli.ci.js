@@ -66,16 +66,34 @@ describe("gras replay", function () {
 
     it("keeps the old lines when lines are added and the level is raised", async () => {
       const first = "const [before, began]";
-      const added = 'console.log("added", Date.now());\n node.log.info(\n`added ${performance.now() as number} ${node.now()}`);';
-      const { code, stdout } = await gras("replay", edited(first, `${added}\n${first}`), dir, "--log-level", "debug", ...JSON_LOG);
+      const added =
+        'console.log("added", Date.now());\n node.log.info(\n`added ${performance.now() as number} ${node.now()}`);';
+      const { code, stdout } = await gras(
+        "replay",
+        edited(first, `${added}\n${first}`),
+        dir,
+        "--log-level",
+        "debug",
+        ...JSON_LOG,
+      );
       const lines = recordsOf(stdout);
-      expect(lines.filter(({ level, msg }) => level > 20 && !msg.startsWith("added"))).to.deep.equal(recordsOf(real.stdout));
-      expect([code, lines.some(({ level }) => level === 20), lines.some(({ stream }) => stream)]).to.deep.equal([0, true, true]);
+      expect(lines.filter(({ level, msg }) => level > 20 && !msg.startsWith("added"))).to.deep.equal(
+        recordsOf(real.stdout),
+      );
+      expect([code, lines.some(({ level }) => level === 20), lines.some(({ stream }) => stream)]).to.deep.equal([
+        0,
+        true,
+        true,
+      ]);
     });
 
     it("stops at a change, and names its line", async () => {
       const result = await gras("replay", edited("amount: Math.random()", "amount: 2 + Math.random()"), dir);
-      expectFailure(result, 1, /differs from its recording.*\n +recorded: call\("add"\).*amount: 0\..*\n +now: .*amount: 2\./);
+      expectFailure(
+        result,
+        1,
+        /differs from its recording.*\n +recorded: call\("add"\).*amount: 0\..*\n +now: .*amount: 2\./,
+      );
       expect(lineNamedIn(result.stderr)).to.include("node.call(server, Add");
     });
 
@@ -84,7 +102,11 @@ describe("gras replay", function () {
       cpSync(dir, cut, { recursive: true });
       truncateSync(filesIn(cut)[0], 3000);
       expectFailure(await gras("replay", RACY, cut), 2, /client@beta.1.grasrec: the recording is cut short/);
-      expectFailure(await gras("replay", "examples/token-ring", dir), 2, /is of another application: unknown role "server"/);
+      expectFailure(
+        await gras("replay", "examples/token-ring", dir),
+        2,
+        /is of another application: unknown role "server"/,
+      );
       expectFailure(await gras("replay", folderWith({ "app.js": "export default {" }), dir), 2, /cannot load/);
     });
   });
@@ -142,13 +164,27 @@ describe("gras replay", function () {
 
   it("stops recording on a disk that fills, with one warning, and leaves room on it", () => {
     const [disk, kept] = [folderWith(), folderWith()];
-    const script = 'mount -t tmpfs -o size=1m none "$0" && "${@:2}" && head -c 20000 /dev/zero >"$0/more" && cp "$0"/*.grasrec "$1"';
+    const script =
+      'mount -t tmpfs -o size=1m none "$0" && "${@:2}" && head -c 20000 /dev/zero >"$0/more" && cp "$0"/*.grasrec "$1"';
     const command = [process.execPath, GRAS, ...node(disk, "draws", ...JSON_LOG, "--", "1000")];
-    const real = recordsOf(`${execFileSync("unshare", ["--map-root-user", "--mount", "bash", "-c", script, disk, kept, ...command])}`);
-    expect(real.filter(({ level }) => level === 40).map(({ msg }) => msg)).to.deep.equal(["stopped recording: the disk is full, or nearly so"]);
+    const real = recordsOf(
+      `${execFileSync("unshare", ["--map-root-user", "--mount", "bash", "-c", script, disk, kept, ...command])}`,
+    );
+    expect(real.filter(({ level }) => level === 40).map(({ msg }) => msg)).to.deep.equal([
+      "stopped recording: the disk is full, or nearly so",
+    ]);
     expect(real.at(-1).msg).to.equal("done");
-    const replayed = recordsOf(`${execFileSync(process.execPath, [GRAS, "replay", ROLES, kept, ...JSON_LOG], { stdio: "pipe" })}`);
-    expect(replayed).to.deep.equal(real.slice(0, real.findIndex(({ level }) => level === 40))).and.have.length.above(3);
+    const replayed = recordsOf(
+      `${execFileSync(process.execPath, [GRAS, "replay", ROLES, kept, ...JSON_LOG], { stdio: "pipe" })}`,
+    );
+    expect(replayed)
+      .to.deep.equal(
+        real.slice(
+          0,
+          real.findIndex(({ level }) => level === 40),
+        ),
+      )
+      .and.have.length.above(3);
   });
 
   it("replays a recording that is far larger than its memory may be", async () => {
@@ -156,8 +192,19 @@ describe("gras replay", function () {
     const real = await gras(...node(dir, "draws", "--", "100000"));
     expect(statSync(filesIn(dir)[0]).size).to.be.above(200e6);
     const report = join(folderWith(), "peak.cjs");
-    writeFileSync(report, 'process.on("exit", () => fs.writeSync(2, `${process.resourceUsage().maxRSS}`)); const fs = require("fs");');
-    const { stdout, stderr } = spawnSync(process.execPath, ["--max-old-space-size=48", "--require", report, GRAS, "replay", ROLES, dir]);
+    writeFileSync(
+      report,
+      'process.on("exit", () => fs.writeSync(2, `${process.resourceUsage().maxRSS}`)); const fs = require("fs");',
+    );
+    const { stdout, stderr } = spawnSync(process.execPath, [
+      "--max-old-space-size=48",
+      "--require",
+      report,
+      GRAS,
+      "replay",
+      ROLES,
+      dir,
+    ]);
     expect(`${stdout}`).to.equal(real.stdout);
     expect(Number(stderr) * 1024).to.be.within(10e6, 200e6);
   });
@@ -200,12 +247,20 @@ describe("gras replay", function () {
     it("gives each pod a claim that holds its limit", async () => {
       const app = project();
       await gras("deploy", "k8s", app, "--record", "recorded", "--record-limit", "80MiB");
-      const objects = parseAllDocuments(readFileSync(join(app, "deploy/k8s/manifests.yaml"), "utf8")).map((each) => each.toJS());
+      const objects = parseAllDocuments(readFileSync(join(app, "deploy/k8s/manifests.yaml"), "utf8")).map((each) =>
+        each.toJS(),
+      );
       const claim = objects.find(({ kind }) => kind === "PersistentVolumeClaim");
       const pod = objects.find(({ kind }) => kind === "Job").spec.template.spec;
       expect(claim.spec.resources.requests.storage).to.equal("90Mi");
-      expect(pod.volumes.at(-1)).to.deep.equal({ name: "recordings", persistentVolumeClaim: { claimName: claim.metadata.name } });
-      expect(pod.containers[0].volumeMounts.at(-1)).to.deep.equal({ name: "recordings", mountPath: "/var/lib/gras-recordings" });
+      expect(pod.volumes.at(-1)).to.deep.equal({
+        name: "recordings",
+        persistentVolumeClaim: { claimName: claim.metadata.name },
+      });
+      expect(pod.containers[0].volumeMounts.at(-1)).to.deep.equal({
+        name: "recordings",
+        mountPath: "/var/lib/gras-recordings",
+      });
     });
   });
 });

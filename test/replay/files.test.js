@@ -57,7 +57,12 @@ describe("a recording's file", () => {
     const secret = "0123456789abcdef-the-shared-secret";
     const authority = makeAuthority("test");
     const { cert, key } = authority.issue("localhost");
-    const variables = { GRAS_SECRET: secret, REPLAY_COPY: `x${secret}`, REPLAY_KEY: key.trim(), REPLAY_UNREAD: "unread" };
+    const variables = {
+      GRAS_SECRET: secret,
+      REPLAY_COPY: `x${secret}`,
+      REPLAY_KEY: key.trim(),
+      REPLAY_UNREAD: "unread",
+    };
     const app = {
       async server(node) {
         await listening(node);
@@ -70,9 +75,11 @@ describe("a recording's file", () => {
       },
     };
     Object.assign(process.env, variables);
-    const { dir, outcomes } = await record(app, { tls: { ca: authority.ca, cert, key }, props: { secret } }).finally(() => {
-      for (const name of Object.keys(variables)) delete process.env[name];
-    });
+    const { dir, outcomes } = await record(app, { tls: { ca: authority.ca, cert, key }, props: { secret } }).finally(
+      () => {
+        for (const name of Object.keys(variables)) delete process.env[name];
+      },
+    );
     expect(outcomes.client).to.deep.equal({ status: "fulfilled", value: undefined });
     for (const text of filesIn(dir).map((file) => readFileSync(file, "latin1"))) {
       expect(text).to.include("marker ");
@@ -111,7 +118,8 @@ describe("a recording's file", () => {
       return replay({ solo }, file, { log: (line) => logs.push(line) });
     }
 
-    const forEachByte = (check) => fc.assert(fc.asyncProperty(fc.nat(bytes.length - 1), check), { seed: 1, numRuns: 60 });
+    const forEachByte = (check) =>
+      fc.assert(fc.asyncProperty(fc.nat(bytes.length - 1), check), { seed: 1, numRuns: 60 });
 
     it("says that it is cut, after the lines that it has", () =>
       forEachByte(async (length) => {
@@ -146,7 +154,9 @@ describe("a recording's file", () => {
       const newer = Buffer.from(bytes).fill(2, VERSION_AT, VERSION_AT + 1);
       expect((await failureOf(replayOf(newer), "INVALID_RECORDING")).message).to.match(/version 2 .* a newer gras-ts/);
       expect((await failureOf(replayOf("{}\n"), "INVALID_RECORDING")).message).to.include("this is not a recording");
-      expect((await failureOf(replay({ solo }, folderWith()), "INVALID_RECORDING")).message).to.include("has no recording");
+      expect((await failureOf(replay({ solo }, folderWith()), "INVALID_RECORDING")).message).to.include(
+        "has no recording",
+      );
       expect((await failureOf(replay({ solo }, `${file}.gone`), "FILE_ERROR")).message).to.include("no such file");
     });
   });

@@ -22,7 +22,14 @@ async function runForReal(deployment, record, dataDir) {
     const recording = await openRecording({ ...entry, record });
     try {
       const app = await recording.load(APP);
-      await startProcess(app[entry.role], { ...entry, deployment, directory, recording, dataDir, log: (line) => logs.push(line) });
+      await startProcess(app[entry.role], {
+        ...entry,
+        deployment,
+        directory,
+        recording,
+        dataDir,
+        log: (line) => logs.push(line),
+      });
     } finally {
       recording.close();
     }

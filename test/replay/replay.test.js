@@ -48,7 +48,9 @@ describe("replay", () => {
       };
       const recorded = await record({ solo });
       const { processes } = await expectSameReplay({ solo }, recorded);
-      expect(processes).to.deep.equal([{ name: "solo@solo", life: 1, state: "done", result: recorded.outcomes.solo.value }]);
+      expect(processes).to.deep.equal([
+        { name: "solo@solo", life: 1, state: "done", result: recorded.outcomes.solo.value },
+      ]);
     });
 
     it("for timers, immediates, ticks and promises that race", () =>
@@ -145,7 +147,12 @@ describe("replay", () => {
       };
       const recorded = await record({ solo }).finally(() => server.close().closeAllConnections());
       await expectSameReplay({ solo }, recorded);
-      expect(recorded.logs.map(({ msg }) => msg)).to.deep.equal(["got text", "got a stream", "TimeoutError", "fetch failed"]);
+      expect(recorded.logs.map(({ msg }) => msg)).to.deep.equal([
+        "got text",
+        "got a stream",
+        "TimeoutError",
+        "fetch failed",
+      ]);
     });
 
     it("for its arguments, props, deployment, limits and environment, from its file alone", async () => {
@@ -213,7 +220,8 @@ describe("replay", () => {
     };
     const nothing = () => undefined;
     const elapsed = () => performance.now();
-    const reading = (node) => node.log.warn({ at: [Date.now(), node.now(), elapsed()] }, `added :) ${performance.now()}`);
+    const reading = (node) =>
+      node.log.warn({ at: [Date.now(), node.now(), elapsed()] }, `added :) ${performance.now()}`);
     const old = (logs) => logs.filter(({ msg }) => msg === "worked");
     let recorded;
     before(async () => (recorded = await record({ solo: timed(nothing, nothing) })));
@@ -279,7 +287,12 @@ describe("replay", () => {
       const client = async (node, [server]) => {
         await node.call(server, Add, { amount: 2 });
       };
-      return expectDifference({ client }, /^call\("add"\) to server@server: { amount: 1 }$/, /{ amount: 2 }$/, "amount: 2");
+      return expectDifference(
+        { client },
+        /^call\("add"\) to server@server: { amount: 1 }$/,
+        /{ amount: 2 }$/,
+        "amount: 2",
+      );
     });
 
     it("shows another reply, and the callback that gave it", () => {
@@ -364,7 +377,11 @@ describe("replay", () => {
       };
       const { dir, logs, outcomes } = await record({ solo });
       expect(outcomes.solo.status).to.equal("fulfilled");
-      expect(logs.map(({ msg }) => msg.replace(/ that.*/, ""))).to.deep.equal(["before", "import", "stopped recording: real I/O"]);
+      expect(logs.map(({ msg }) => msg.replace(/ that.*/, ""))).to.deep.equal([
+        "before",
+        "import",
+        "stopped recording: real I/O",
+      ]);
       const { message } = await failureOf(replay({ solo }, dir), "REAL_IO");
       expect(message).to.include("fs/promises.readFile");
       expect(lineNamedIn(message)).to.include("await readFile");
@@ -390,7 +407,16 @@ describe("replay", () => {
   });
 
   it("leaves the globals as it found them, as a recording does", async () => {
-    const globals = () => [Date, setTimeout, Math.random, fetch, process.env, console.log, Error.prepareStackTrace, Error.stackTraceLimit];
+    const globals = () => [
+      Date,
+      setTimeout,
+      Math.random,
+      fetch,
+      process.env,
+      console.log,
+      Error.prepareStackTrace,
+      Error.stackTraceLimit,
+    ];
     const [before, listeners] = [globals(), process.listenerCount("exit")];
     await expectExact({ solo: (node) => node.log.info("ran") });
     globals().forEach((value, index) => expect(value === before[index], `global ${index}`).to.equal(true));
@@ -402,7 +428,9 @@ describe("replay", () => {
     const file = join(folderWith({ file: "" }), "file");
     await failureOf(runProcess(solo, { record: "" }), "INVALID_ARGUMENT");
     await failureOf(runProcess(solo, { record: file, maxRecordBytes: 10 }), "INVALID_ARGUMENT");
-    expect((await failureOf(runProcess(solo, { record: file }), "FILE_ERROR")).message).to.include("cannot record there");
+    expect((await failureOf(runProcess(solo, { record: file }), "FILE_ERROR")).message).to.include(
+      "cannot record there",
+    );
     const { dir } = await record({ solo });
     for (const options of [{ until: "soon" }, { only: 1 }, { logLevel: "loud" }, { log: true }]) {
       await failureOf(replay({ solo }, dir, options), "INVALID_ARGUMENT");

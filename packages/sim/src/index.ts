@@ -13,7 +13,13 @@ export { isPartOf, PEER_CLOSED, type Wire } from "./network/wire.js";
 export { tracedMessagesOf } from "./process/message-count.js";
 export type { Process } from "./process/process.js";
 export { modulesOf, openApp } from "./run/load-app.js";
-export { active, type ActiveSimulation, outsideSimulation, setActive, simulation as runningSimulation } from "./sandbox/active.js";
+export {
+  active,
+  type ActiveSimulation,
+  outsideSimulation,
+  setActive,
+  simulation as runningSimulation,
+} from "./sandbox/active.js";
 export { installGlobals, isRegistered, registerGlobals, replaceGlobals, restoreGlobals } from "./sandbox/globals.js";
 export type { RunningGlobals, RunningProcess } from "./sandbox/process-globals.js";
 export { GlobalScope, switchScope } from "./sandbox/scope.js";

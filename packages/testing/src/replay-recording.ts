@@ -34,7 +34,11 @@ const OPTIONS = ["only", "until", "logLevel", "log", "trace"];
  * @param app Its roles, or the path or URL of its file.
  * @param dir A folder that a recording was written to, or one of its files.
  */
-export async function replay(app: App | string | URL, dir: string | URL, options: ReplayOptions = {}): Promise<ReplayResult> {
+export async function replay(
+  app: App | string | URL,
+  dir: string | URL,
+  options: ReplayOptions = {},
+): Promise<ReplayResult> {
   warnOfMisspellings("replay", options, OPTIONS);
   const { only, until, logLevel, log, trace } = options;
   if (typeof dir !== "string" && !(dir instanceof URL)) throw invalid("replay", "a folder's path or URL", dir);

@@ -65,7 +65,9 @@ export function addNodeCommand(program: Command): void {
     )
     .option("--fail-on-signal", "exit with code 128 + n if signal n ends the role, even in good order")
     .option("--trace <file>", "record what this process does, for gras view and gras trace export");
-  addCommonOptions(addNetworkFlags(addRecordFlags(command))).addHelpText("after", EXAMPLES).action(runNode);
+  addCommonOptions(addNetworkFlags(addRecordFlags(command)))
+    .addHelpText("after", EXAMPLES)
+    .action(runNode);
 }
 
 async function runNode(path: string, name: string, args: string[], options: NodeOptions): Promise<void> {

@@ -74,7 +74,8 @@ async function runReplay(path: string, dir: string, options: ReplayOptions): Pro
     if (!(error instanceof GrasError)) throw new Failure(BAD_INPUT, `cannot load ${file}: ${explain(error)}`);
     throw new Failure(INPUT_ERRORS.includes(error.code) ? BAD_INPUT : APP_FAILED, explain(error));
   } finally {
-    if (replay.missedLines > 0) note(`lines of the recorded log that this code does not log, or words otherwise: ${replay.missedLines}.`);
+    if (replay.missedLines > 0)
+      note(`lines of the recorded log that this code does not log, or words otherwise: ${replay.missedLines}.`);
   }
 }
 

@@ -50,7 +50,11 @@ export function composeOutput(plan: Plan): Output {
   const processes = plan.containers.map((container) => [container.service, processService(plan, container)] as const);
   const disks = plan.diskSize === undefined ? [] : plan.containers.map(({ entry }) => volumeOf(entry.host));
   const document = {
-    services: { [SECRET_SERVICE]: secretService(plan), ...(recordings && { [RECORD_SERVICE]: recordService(plan, recordings) }), ...Object.fromEntries(processes) },
+    services: {
+      [SECRET_SERVICE]: secretService(plan),
+      ...(recordings && { [RECORD_SERVICE]: recordService(plan, recordings) }),
+      ...Object.fromEntries(processes),
+    },
     volumes: Object.fromEntries([VOLUME, ...disks].map((name) => [name, {}])),
   };
   const advice = howToRun(plan.out);

@@ -168,7 +168,9 @@ function pod(plan: Plan, container: Container): object {
       { name: "secret", secret: { secretName: secretName(plan), defaultMode: 0o440 } },
       { name: "tmp", emptyDir: { sizeLimit: `${SCRATCH_MIB}Mi` } },
       ...(claimName === undefined ? [] : [{ name: "disk", persistentVolumeClaim: { claimName } }]),
-      ...(plan.recordings === undefined ? [] : [{ name: "recordings", persistentVolumeClaim: { claimName: objectName(plan, recordingOf(container)) } }]),
+      ...(plan.recordings === undefined
+        ? []
+        : [{ name: "recordings", persistentVolumeClaim: { claimName: objectName(plan, recordingOf(container)) } }]),
     ],
   };
 }

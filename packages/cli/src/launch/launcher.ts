@@ -45,7 +45,8 @@ export class Launcher {
     this.#plan = plan;
     const printer = new Printer(format, plan.deployment, this.#output.print);
     const now = (): number => secondsSince(this.#epoch);
-    this.#merger = plan.record === undefined ? new Merger(printer, now) : new TimedMerger(printer, plan.deployment, now);
+    this.#merger =
+      plan.record === undefined ? new Merger(printer, now) : new TimedMerger(printer, plan.deployment, now);
   }
 
   /** Resolves to an exit code, or rejects with the first failure, once no child is left. */
@@ -80,7 +81,15 @@ export class Launcher {
       if (!entry.daemon) this.#awaited.add(child);
       const earlier = this.#plan.deployment.slice(0, index);
       const ordinal = earlier.filter(({ host, role }) => host === entry.host && role === entry.role).length;
-      child.send({ kind: "load", plan: this.#plan, entry, ordinal, index, place: placeOf(entry), traced: !!this.#collector });
+      child.send({
+        kind: "load",
+        plan: this.#plan,
+        entry,
+        ordinal,
+        index,
+        place: placeOf(entry),
+        traced: !!this.#collector,
+      });
     });
   }
 

@@ -61,7 +61,8 @@ export class TimedMerger {
 
   #release(atLeast: number): void {
     let limit = Infinity;
-    for (const [{ startTime = 0 }, { time }] of this.#sources) limit = Math.min(limit, Math.max(time, this.now() > 0 ? startTime : 0));
+    for (const [{ startTime = 0 }, { time }] of this.#sources)
+      limit = Math.min(limit, Math.max(time, this.now() > 0 ? startTime : 0));
     for (let first; (first = this.#held.first) !== undefined && first.key < Math.max(limit, atLeast);) {
       this.#held.remove(first);
       first.print();

@@ -1,13 +1,4 @@
-import type {
-  Address,
-  Cancellable,
-  Dialing,
-  DiskCall,
-  Endpoint,
-  HttpTransport,
-  Limits,
-  Request,
-} from "#core";
+import type { Address, Cancellable, Dialing, DiskCall, Endpoint, HttpTransport, Limits, Request } from "#core";
 import type { LiveBackend, LiveSink } from "#replay";
 import type { Acceptor } from "../accept/handshake.js";
 import { Listener } from "../accept/listener.js";
@@ -135,6 +126,10 @@ export class RealBackend implements LiveBackend {
 
   isIoStarved(): boolean {
     return this.#clock.isIoStarved();
+  }
+
+  whenIdle(action: () => void): void {
+    this.#events.whenIdle(action);
   }
 
   post(step: () => void): void {

@@ -9,7 +9,10 @@ export const DEFAULT_RECORD_BYTES = 2 ** 30;
 export const MIN_RECORD_BYTES = 4096;
 
 /** Opens the file of a process's next life. Recording brings the simulator's sandbox, which no other process loads. */
-export async function openRecording(options: LaunchOptions & { record: string; role: string }, isEmbedded = false): Promise<Recording> {
+export async function openRecording(
+  options: LaunchOptions & { record: string; role: string },
+  isEmbedded = false,
+): Promise<Recording> {
   // V8 tells the recording's promise hooks only of an `await` that began under some hook, and the caller is about to begin one.
   const stopHook = isEmbedded ? (promiseHooks.onInit(() => undefined) as () => void) : undefined;
   const { Recording } = await import("#replay").finally(stopHook);

@@ -51,7 +51,11 @@ export async function startProcess<Result>(main: Role<Result>, options: LaunchOp
   }
 }
 
-async function runRole<Result>(main: Role<Result>, options: LaunchOptions & { role: string }, parsed: ParsedOptions): Promise<Result> {
+async function runRole<Result>(
+  main: Role<Result>,
+  options: LaunchOptions & { role: string },
+  parsed: ParsedOptions,
+): Promise<Result> {
   const { host = hostname(), role, seed = randomInt(2 ** 32), ordinal = 0 } = options;
   const { bind, directory, epoch, signal, openHttp = [], onHttpPort, globalFetch, recording, observer } = options;
   const { hosts } = parsed;
@@ -85,7 +89,8 @@ async function runRole<Result>(main: Role<Result>, options: LaunchOptions & { ro
     log: recording?.logTo(openLog(options)) ?? openLog(options),
     exposeStacks: options.exposeStacks,
   };
-  const tracer = (fact: ProcessFact): void => (recording ? recording.outside(() => trace?.record(fact)) : trace?.record(fact));
+  const tracer = (fact: ProcessFact): void =>
+    recording ? recording.outside(() => trace?.record(fact)) : trace?.record(fact);
   const runtime = new Runtime(recording?.backend ?? backend, settings, traceTo === undefined ? undefined : tracer);
   // Not queued: a callback that aborts the signal must be the last that `serve` runs.
   const stopServing = (): void => (recording ?? runtime).stopServing();

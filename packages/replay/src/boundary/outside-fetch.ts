@@ -29,7 +29,10 @@ export class OutsideFetch implements Subject {
       [this.resolve, this.reject] = [resolve, reject];
       const [input, init] = request;
       const given = input instanceof Request ? input : undefined;
-      const [method, url] = [init?.method ?? given?.method ?? "GET", input instanceof Request ? input.url : String(input)];
+      const [method, url] = [
+        init?.method ?? given?.method ?? "GET",
+        input instanceof Request ? input.url : String(input),
+      ];
       const body: unknown = init?.body;
       this.label = url;
       this.signal = init?.signal === undefined ? given?.signal : init.signal;
@@ -37,7 +40,11 @@ export class OutsideFetch implements Subject {
       this.signal?.addEventListener("abort", this.abort);
       this.upload = (body as Partial<AsyncIterable<Uint8Array>> | null | undefined)?.[Symbol.asyncIterator]?.();
       this.id = this.subjects.add(this);
-      this.world.act({ a: "fetch", id: this.id, method, url, streams: this.upload !== undefined }, bytesOf(body), request);
+      this.world.act(
+        { a: "fetch", id: this.id, method, url, streams: this.upload !== undefined },
+        bytesOf(body),
+        request,
+      );
     });
   }
 

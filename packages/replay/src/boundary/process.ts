@@ -1,7 +1,7 @@
 import type { EventEmitter } from "node:events";
 import { type Exit, observeRole, type Role, type Runtime } from "#core";
 import type { RunningGlobals } from "#sim";
-import type { Event, Start } from "../format/records.js";
+import type { Event, Start, SubjectEvent } from "../format/records.js";
 import { BoundaryBackend } from "./backend.js";
 import { BoundaryTimers } from "./timers.js";
 import { type FetchArguments, Subjects, type World } from "./world.js";
@@ -38,11 +38,18 @@ export class BoundaryProcess {
     this.backend = new BoundaryBackend(world, this.subjects);
     const fetch = (...request: FetchArguments): Promise<Response> =>
       // Only Node's own can use a dispatcher.
-      this.runtime && request[1]?.dispatcher === undefined ? this.runtime.node.fetch(...request) : this.backend.http().fetchOutside(...request);
+      this.runtime && request[1]?.dispatcher === undefined
+        ? this.runtime.node.fetch(...request)
+        : this.backend.http().fetchOutside(...request);
     this.globals = Object.assign(new BoundaryTimers(world, this.subjects), { startedAt: 0, loading: false, fetch });
   }
 
   hear(event: Event, bytes: Uint8Array): void {
+    if ("id" in event && event.e !== "accepted") this.subjects.get(event.id)?.hear(event, bytes);
+    else this.hearOwn(event);
+  }
+
+  private hearOwn(event: Exclude<Event, SubjectEvent>): void {
     switch (event.e) {
       // Node runs a module, and a launcher a role, in a microtask. That decides whether its ticks or its promises go first.
       case "load":
@@ -59,8 +66,6 @@ export class BoundaryProcess {
         return this.runtime?.stopServing();
       case "emit":
         return this.globals.runTimer(() => this.program.listeners.emit(event.name, ...event.args));
-      default:
-        return this.subjects.get(event.id)?.hear(event, bytes);
     }
   }
 

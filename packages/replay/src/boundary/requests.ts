@@ -3,7 +3,11 @@ import { errorOf } from "./errors.js";
 import type { Subjects } from "./world.js";
 
 /** Gives the request an id, under which its outcome comes. */
-export function openRequest(subjects: Subjects, sink: Pick<EventSink, "completed" | "failed">, request: Request): number {
+export function openRequest(
+  subjects: Subjects,
+  sink: Pick<EventSink, "completed" | "failed">,
+  request: Request,
+): number {
   return subjects.add({
     get label() {
       return request.describe();

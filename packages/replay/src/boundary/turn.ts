@@ -14,7 +14,11 @@ export const drain =
   });
 
 /** Gives a process one event, and runs all the code that follows from it. */
-export function runTurn(process: { hear(event: Event, bytes: Uint8Array): void }, event: Event, bytes: Uint8Array): void {
+export function runTurn(
+  process: { hear(event: Event, bytes: Uint8Array): void },
+  event: Event,
+  bytes: Uint8Array,
+): void {
   process.hear(event, bytes);
   drain();
 }
@@ -43,5 +47,7 @@ function aboveTurn(frames: NodeJS.CallSite[]): NodeJS.CallSite[] {
   const turn = frames.findIndex((frame) => frame.getFileName() === import.meta.url);
   const isShared = (file: string): boolean =>
     file.startsWith(PACKAGE) ? file.startsWith(BOUNDARY) : turn < 0 || file !== "node:internal/process/task_queues";
-  return frames.filter((frame, index) => (turn < 0 || index < turn || frame.isAsync()) && isShared(frame.getFileName() ?? ""));
+  return frames.filter(
+    (frame, index) => (turn < 0 || index < turn || frame.isAsync()) && isShared(frame.getFileName() ?? ""),
+  );
 }

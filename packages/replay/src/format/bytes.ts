@@ -30,8 +30,12 @@ export class ByteWriter {
 
   /** Seven bits a byte, the lowest first. */
   uint(value: number): void {
-    for (; value >= 0x80; value = Math.floor(value / 0x80)) this.buffer[this.at++] = (value & 0x7f) | 0x80;
-    this.buffer[this.at++] = value;
+    const { buffer } = this;
+    let { at } = this;
+    for (; value >= 0x80; value = value < 2 ** 31 ? value >> 7 : Math.floor(value / 0x80))
+      buffer[at++] = (value & 0x7f) | 0x80;
+    buffer[at] = value;
+    this.at = at + 1;
   }
 
   float(value: number): void {

@@ -1,7 +1,16 @@
 import { crc32, type Frame, NO_BYTES, type TypeTag } from "#core";
 import { ByteWriter } from "./bytes.js";
 import { BLOCK_HEAD_BYTES, digestOfRest, EXCERPT_BYTES, Tag } from "./layout.js";
-import { type Action, type Draw, DRAWS, type Event, type Header, type Note, type Source, type Stop } from "./records.js";
+import {
+  type Action,
+  type Draw,
+  DRAWS,
+  type Event,
+  type Header,
+  type Note,
+  type Source,
+  type Stop,
+} from "./records.js";
 
 export const BLOCK_BYTES = 64 * 1024;
 /** More than the numbers of any record take. */
@@ -13,6 +22,8 @@ const MAX_TYPES = 4096;
 export class Encoder {
   private readonly out = new ByteWriter(2 * BLOCK_BYTES);
   private readonly types = new Map<string, { readonly number: number; readonly shape: string }>();
+  private lastType: TypeTag | undefined = undefined;
+  private lastNumber = 0;
 
   /** @param secrets Are overwritten wherever a block has them. */
   constructor(private readonly secrets: readonly Buffer[]) {
@@ -86,7 +97,8 @@ export class Encoder {
   seal(): Buffer {
     const block = this.out.buffer.subarray(0, this.out.at);
     for (const secret of this.secrets) {
-      for (let at = BLOCK_HEAD_BYTES; (at = block.indexOf(secret, at)) !== -1;) block.fill("*", at, (at += secret.length));
+      for (let at = BLOCK_HEAD_BYTES; (at = block.indexOf(secret, at)) !== -1;)
+        block.fill("*", at, (at += secret.length));
     }
     block.writeUInt32LE(this.sizeBytes, 0);
     block.writeUInt32LE(~this.sizeBytes >>> 0, 4);
@@ -120,12 +132,15 @@ export class Encoder {
   }
 
   private frame(tag: number, connection: number, { kind, id, type }: Frame): void {
-    const number = type === undefined ? 0 : this.numberOf(type);
+    if (type !== undefined && type !== this.lastType) {
+      this.lastNumber = this.numberOf(type);
+      this.lastType = type;
+    }
     const out = this.begin(tag);
     out.uint(connection);
     out.byte(kind);
     out.uint(id);
-    out.uint(number);
+    out.uint(type === undefined ? 0 : this.lastNumber);
   }
 
   private excerpt(bytes: Uint8Array, start: number, end: number): void {

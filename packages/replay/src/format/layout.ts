@@ -44,7 +44,12 @@ export function excerptOf(bytes: Uint8Array, start = 0, end = bytes.length): Exc
   return { size, digest: digestOfRest(bytes, start, end), head };
 }
 
-export function isExcerptOf({ size, digest, head }: Excerpt, bytes: Uint8Array, start = 0, end = bytes.length): boolean {
+export function isExcerptOf(
+  { size, digest, head }: Excerpt,
+  bytes: Uint8Array,
+  start = 0,
+  end = bytes.length,
+): boolean {
   if (size !== end - start) return false;
   for (let index = 0; index < head.length; index++) if (head[index] !== bytes[start + index]) return false;
   return digest === digestOfRest(bytes, start, end);

@@ -127,7 +127,8 @@ export class RecordingReader {
     if (sizeBytes < finalBytes) {
       throw this.invalid(`the recording is cut short: it has ${sizeBytes} of its ${finalBytes} bytes. Copy it again`);
     }
-    if (finalBytes > 0 && (sizeBytes > finalBytes || this.blockAt < sizeBytes)) throw this.damaged("it goes on past its end");
+    if (finalBytes > 0 && (sizeBytes > finalBytes || this.blockAt < sizeBytes))
+      throw this.damaged("it goes on past its end");
   }
 
   private take(size: number): Buffer {

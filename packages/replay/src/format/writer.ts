@@ -49,7 +49,8 @@ export class RecordingWriter {
       while (this.fd === undefined);
       this.encoder.header({ ...header, life });
     } catch (cause) {
-      if (!isFull(cause)) throw new GrasError("FILE_ERROR", `${dir}: cannot record there: ${messageOf(cause)}`, { cause });
+      if (!isFull(cause))
+        throw new GrasError("FILE_ERROR", `${dir}: cannot record there: ${messageOf(cause)}`, { cause });
       this.stop = diskFailure(cause);
       return;
     }
@@ -144,5 +145,8 @@ function isFull(error: unknown): boolean {
 }
 
 function diskFailure(error: unknown): Stop {
-  return { reason: "disk", text: isFull(error) ? "the disk is full" : `a write failed: ${messageOf(error).slice(0, 200)}` };
+  return {
+    reason: "disk",
+    text: isFull(error) ? "the disk is full" : `a write failed: ${messageOf(error).slice(0, 200)}`,
+  };
 }

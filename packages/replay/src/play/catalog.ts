@@ -30,7 +30,8 @@ export function livesAt(path: string, only: string | undefined): RecordedLife[] 
   });
   const lives = all.filter(({ name }) => only === undefined || isNamed(name, only, all));
   // A process needs no file but its own.
-  const isOwn = (error: unknown): boolean => only === undefined || lives.length === 0 || String(error).includes(`${only}.`);
+  const isOwn = (error: unknown): boolean =>
+    only === undefined || lives.length === 0 || String(error).includes(`${only}.`);
   if (failures.some(isOwn)) throw failures.find(isOwn);
   if (lives.length === 0) {
     const known = [...new Set(all.map(({ name }) => name))].join(", ");

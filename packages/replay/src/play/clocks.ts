@@ -51,7 +51,8 @@ export class ReplayedClocks {
     if (source > Source.Wall) return value;
     this.last[source] = { value, time: this.time, step: this.step };
     const isContested = this.recent.length > 0 || this.script.changesFrom(source, value);
-    if (isContested && this.recent.push({ source, stack: captureSite(this.read, READING_FRAMES) }) > MAX_RECENT) this.recent.shift();
+    if (isContested && this.recent.push({ source, stack: captureSite(this.read, READING_FRAMES) }) > MAX_RECENT)
+      this.recent.shift();
     return value;
   };
 

@@ -4,7 +4,12 @@ import { isExcerptOf } from "../format/layout.js";
 import type { Action } from "../format/records.js";
 
 /** @param sendsStacks Failures then hold file names and line numbers, which change with any edit. */
-export function isSame({ action: then, excerpt }: ActionRecord, now: Action, bytes: Uint8Array | undefined, sendsStacks: boolean): boolean {
+export function isSame(
+  { action: then, excerpt }: ActionRecord,
+  now: Action,
+  bytes: Uint8Array | undefined,
+  sendsStacks: boolean,
+): boolean {
   if (now.a === "alarm") return then.a === "alarm" && then.at === now.at;
   if (now.a === "draw") return then.a === "draw" && then.of === now.of && then.count === now.count;
   if (now.a !== "send") return JSON.stringify(then) === JSON.stringify(now) && isExcerptOf(excerpt, bytes ?? NO_BYTES);

@@ -100,10 +100,17 @@ function descriptionOf({ kind }: Frame, type: TypeTag | undefined): Description<
   return kind === FrameKind.Failure ? undefined : (reply ?? item);
 }
 
-function showBytes({ size, digest, head }: Excerpt, isPacked: boolean, description: Description<unknown> | undefined): string {
+function showBytes(
+  { size, digest, head }: Excerpt,
+  isPacked: boolean,
+  description: Description<unknown> | undefined,
+): string {
   const isText = !isPacked && isUtf8(head) && !head.includes(0);
-  const raw = isText ? JSON.stringify(head.toString()) : `0x${head.toString("hex", 0, size > head.length ? SHOWN_BYTES : undefined)}`;
-  if (size > head.length) return `${size} bytes that begin ${raw}, and whose rest has the checksum ${digest.toString(16)}`;
+  const raw = isText
+    ? JSON.stringify(head.toString())
+    : `0x${head.toString("hex", 0, size > head.length ? SHOWN_BYTES : undefined)}`;
+  if (size > head.length)
+    return `${size} bytes that begin ${raw}, and whose rest has the checksum ${digest.toString(16)}`;
   if (!isPacked) return raw;
   try {
     return show(description ? decode(description, head, "payload", DEFAULT_LIMITS.maxDepth) : unpack(head));

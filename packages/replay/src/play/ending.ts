@@ -36,7 +36,8 @@ export function endingOf(life: Life, isInterrupted: boolean): Ending {
 
   const notes = Array.from(
     bypasses,
-    ([label, place]) => `${name} called ${label} ${place}. That is real I/O which bypasses the node, so it is not replayed but done again.`,
+    ([label, place]) =>
+      `${name} called ${label} ${place}. That is real I/O which bypasses the node, so it is not replayed but done again.`,
   );
   if (halt?.why === "survived") notes.push(`${name} no longer fails ${halt.report}\nIts recording ends there.`);
   if (player.exitCode) notes.push(`${name} exited with code ${player.exitCode}.`);
@@ -45,7 +46,10 @@ export function endingOf(life: Life, isInterrupted: boolean): Ending {
 
   let thrown: unknown = halt?.why === "error" ? halt.error : (loadError?.error ?? end?.error);
   if (end?.stop?.reason === "real-io") {
-    thrown ??= new GrasError("REAL_IO", `the recording of ${name} ends ${at}: ${end.stop.text}. That cannot be replayed.`);
+    thrown ??= new GrasError(
+      "REAL_IO",
+      `the recording of ${name} ends ${at}: ${end.stop.text}. That cannot be replayed.`,
+    );
   }
   const state = failure ? "failed" : halt?.why === "survived" ? "survived" : outcome ? "done" : "running";
   return {

@@ -39,7 +39,8 @@ export class ReplayedGlobals extends BoundaryGlobals {
       variables.has(name) ? variables.get(name) : this.names?.includes(name) === false ? undefined : local[name];
     const has = (name: string): boolean =>
       variables.has(name) || !this.names ? get(name) !== undefined : this.names.includes(name);
-    const names = (): string[] => [...new Set([...(this.names ?? Object.keys(local)), ...variables.keys()])].filter(has);
+    const names = (): string[] =>
+      [...new Set([...(this.names ?? Object.keys(local)), ...variables.keys()])].filter(has);
     this.scope.env = environmentOf({ get, has, names, set: (name, value) => void variables.set(name, value) }, {});
   }
 

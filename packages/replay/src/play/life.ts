@@ -123,7 +123,8 @@ export class Life implements HeapItem {
     this.isFirstTurn = false;
     if (isFirstTurn && "roles" in stage.app) {
       this.use(stage.app.roles);
-      const isOfLoading = (next: Step): boolean => next.kind === "action" || (next.kind === "event" && next.event.e !== "start");
+      const isOfLoading = (next: Step): boolean =>
+        next.kind === "action" || (next.kind === "event" && next.event.e !== "start");
       while (isOfLoading(script.peek())) script.advance();
     }
     player.isUnscripted = isFirstTurn && "modules" in stage.app && !recorded.hasModules;
@@ -140,7 +141,8 @@ export class Life implements HeapItem {
     if (event.e === "timer" && "roles" in this.stage.app && event.id <= (start?.lastId ?? 0)) {
       problem = "set a timer as its modules loaded. Give replay the application's file, or load it with loadApp.";
     } else if (event.e === "start" && this.app === undefined) {
-      problem = "has modules that wait as they load, for something that is not in the recording. Import them, and give replay the roles.";
+      problem =
+        "has modules that wait as they load, for something that is not in the recording. Import them, and give replay the roles.";
     }
     if (problem !== undefined) this.refuse(new GrasError("UNSUPPORTED", `${name} ${problem}`));
   }
@@ -159,7 +161,9 @@ export class Life implements HeapItem {
     try {
       findRole(app, this.recorded.header.role);
     } catch (cause) {
-      this.refuse(new GrasError("UNKNOWN_ROLE", `${this.recorded.file} is of another application: ${messageOf(cause)}`));
+      this.refuse(
+        new GrasError("UNKNOWN_ROLE", `${this.recorded.file} is of another application: ${messageOf(cause)}`),
+      );
     }
   }
 
@@ -172,7 +176,13 @@ export class Life implements HeapItem {
     const { player, stage } = this;
     const { host, role: name, ordinal, logLevel } = this.recorded.header;
     const log = new BoundaryLog(this.timed(), (line) => this.logged(line), stage.logLevel ?? logLevel);
-    const identity = { host, role: name, ordinal, props: Object.freeze(props), deployment: freezeDeployment(deployment) };
+    const identity = {
+      host,
+      role: name,
+      ordinal,
+      props: Object.freeze(props),
+      deployment: freezeDeployment(deployment),
+    };
     const trace = stage.trace && ((fact: ProcessFact): void => this.traced(fact));
     const runtime = new Runtime(player.process.backend, { ...identity, limits, log, exposeStacks }, trace);
     player.sites.watch(runtime.node);

@@ -52,7 +52,12 @@ function precedes(a: Position, b: Position): boolean {
 function findEnd({ file, line, column }: Place): Position | undefined {
   try {
     const lines = readFileSync(file.startsWith("file:") ? fileURLToPath(file) : file, "utf8").split("\n");
-    const text = " ".repeat(column - 1) + lines.slice(line - 1, line - 1 + MAX_CALL_LINES).join("\n").slice(column - 1);
+    const text =
+      " ".repeat(column - 1) +
+      lines
+        .slice(line - 1, line - 1 + MAX_CALL_LINES)
+        .join("\n")
+        .slice(column - 1);
     let depth = 0;
     // TypeScript has the tokens of JavaScript.
     for (const { type, loc } of tokenizer(text, { ecmaVersion: "latest", locations: true })) {

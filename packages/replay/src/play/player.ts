@@ -68,7 +68,9 @@ export class Player implements Owner, Names {
   /** The event of the latest turn, in words. */
   get lastEvent(): string {
     const labelOf = (): string => this.turnLabel ?? "something that has ended";
-    return this.turn ? describeEvent(this.turn.event, { labelOf, typeOf: () => undefined }) : "the loading of its modules";
+    return this.turn
+      ? describeEvent(this.turn.event, { labelOf, typeOf: () => undefined })
+      : "the loading of its modules";
   }
 
   /** Takes the next event. Returns false if nothing of its turn was recorded. */
@@ -83,7 +85,8 @@ export class Player implements Owner, Names {
   }
 
   endTurn(): void {
-    const isLeft = !this.isOver && !this.isUnscripted && (this.script.peek().kind === "action" || this.script.failure !== undefined);
+    const isLeft =
+      !this.isOver && !this.isUnscripted && (this.script.peek().kind === "action" || this.script.failure !== undefined);
     if (isLeft) this.differ("nothing more, until its next event", this.sites.framesFor(undefined));
     this.inTurn = false;
   }
@@ -113,7 +116,8 @@ export class Player implements Owner, Names {
   }
 
   fillRandom(bytes: Uint8Array): void {
-    if (this.isUnscripted) bytes.forEach((_, index) => (bytes[index] = this.draw({ a: "draw", of: "integer", count: 256 })));
+    if (this.isUnscripted)
+      bytes.forEach((_, index) => (bytes[index] = this.draw({ a: "draw", of: "integer", count: 256 })));
     else bytes.set(this.expectDraw({ a: "draw", of: "bytes", count: bytes.length }) as Buffer);
   }
 
@@ -149,7 +153,8 @@ export class Player implements Owner, Names {
 
   threw(error: unknown, event = "uncaughtException"): void {
     if (this.isOver) return;
-    if (this.script.failure === undefined) return this.globals.scope.emit(event, error) ? undefined : this.failed(error);
+    if (this.script.failure === undefined)
+      return this.globals.scope.emit(event, error) ? undefined : this.failed(error);
     this.failed(error);
     // A process that exits for it runs no more microtasks.
     const next = this.script.peek();
@@ -187,7 +192,9 @@ export class Player implements Owner, Names {
   }
 
   typeOf(connection: number, frame: Frame): TypeTag | undefined {
-    return frame.type ? (this.sites.typeLike(frame.type) ?? frame.type) : this.sites.callbackFor(connection, frame)?.type;
+    return frame.type
+      ? (this.sites.typeLike(frame.type) ?? frame.type)
+      : this.sites.callbackFor(connection, frame)?.type;
   }
 
   private exit(record: EventRecord): void {
@@ -211,8 +218,14 @@ export class Player implements Owner, Names {
       this.advance(undefined);
       return next;
     }
-    const excerpt = action.a === "send" ? excerptOf(action.frame.bytes, action.frame.start, action.frame.end) : excerptOf(bytes ?? NO_BYTES);
-    this.differ(this.globals.outside(() => describeAction(action, excerpt, this)), this.sites.framesFor(action));
+    const excerpt =
+      action.a === "send"
+        ? excerptOf(action.frame.bytes, action.frame.start, action.frame.end)
+        : excerptOf(bytes ?? NO_BYTES);
+    this.differ(
+      this.globals.outside(() => describeAction(action, excerpt, this)),
+      this.sites.framesFor(action),
+    );
     return undefined;
   }
 

@@ -63,7 +63,8 @@ export class Replay implements Stage {
     this.writer = trace === undefined ? undefined : new TraceWriter(trace, { mode: "real" });
     this.trace = this.writer && ((life, fact) => this.record(life, fact));
     const epoch = (lives.find(({ start }) => start !== undefined) ?? lives[0])?.epoch ?? 0;
-    for (const [order, life] of lives.entries()) this.waiting.add(new Life(life, order, (life.epoch - epoch) / 1000, this));
+    for (const [order, life] of lives.entries())
+      this.waiting.add(new Life(life, order, (life.epoch - epoch) / 1000, this));
   }
 
   /** Rejects at the first difference or fault in a file, and otherwise at the end with the first failure of a process. */
@@ -154,7 +155,11 @@ export class Replay implements Stage {
     this.processes.push(process);
     this.missedLines += life.player.script.missedLines;
     this.error ??= error;
-    if (!isDaemon(life)) this.lastReturn = Math.max(this.lastReturn ?? 0, life.offset + (life.player.returnedAt ?? life.player.clocks.time));
+    if (!isDaemon(life))
+      this.lastReturn = Math.max(
+        this.lastReturn ?? 0,
+        life.offset + (life.player.returnedAt ?? life.player.clocks.time),
+      );
     if (failure) this.failures.push({ life, time: life.offset + (life.player.failure?.time ?? 0), error: failure });
     for (const note of notes) this.settings.note(note);
   }

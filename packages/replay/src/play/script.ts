@@ -40,7 +40,8 @@ export class Script {
 
   /** The failure that the recorded process had before its next action, if it had one that has not been taken. */
   get failure(): string | undefined {
-    for (const record of this.window) if (record !== undefined && "n" in record && record.n === "failure") return record.message;
+    for (const record of this.window)
+      if (record !== undefined && "n" in record && record.n === "failure") return record.message;
     return undefined;
   }
 
@@ -106,7 +107,8 @@ export class Script {
 
   take(kind: "value" | "failure", name?: string): Note | undefined {
     const index = this.window.findIndex(
-      (record) => record !== undefined && "n" in record && record.n === kind && (record.n !== "value" || record.name === name),
+      (record) =>
+        record !== undefined && "n" in record && record.n === kind && (record.n !== "value" || record.name === name),
     );
     const note = this.window[index] as Note | undefined;
     if (note === undefined) return undefined;

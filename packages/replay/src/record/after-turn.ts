@@ -3,16 +3,19 @@ import { AsyncResource } from "node:async_hooks";
 type Schedule = (callback: (...args: unknown[]) => void, ...args: unknown[]) => void;
 
 // Several recorded processes may share an OS process, and their turns never overlap. So this state is the module's.
-let deferred: (() => void)[] | undefined;
+let isDeferring = false;
+const deferred: (() => void)[] = [];
 
 export function beginDeferring(): void {
-  deferred = [];
+  isDeferring = true;
 }
 
-export function runDeferred(): void {
-  const works = deferred;
-  deferred = undefined;
-  if (works !== undefined) for (const work of works) work();
+/** Returns whether there was any. */
+export function runDeferred(): boolean {
+  isDeferring = false;
+  if (deferred.length === 0) return false;
+  for (const work of deferred.splice(0)) work();
+  return true;
 }
 
 /**
@@ -20,8 +23,8 @@ export function runDeferred(): void {
  * their timers and random numbers, a handshake's among them, would pass for the application's.
  */
 export function afterTurn(work: () => void): void {
-  if (deferred === undefined) work();
-  else deferred.push(work);
+  if (isDeferring) deferred.push(work);
+  else work();
 }
 
 /** Does the same for the ticks and microtasks that are queued from now until the function that it returns is called. */

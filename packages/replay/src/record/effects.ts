@@ -23,13 +23,20 @@ export class Effects {
   }
 
   perform(action: Action, bytes: Uint8Array | undefined, request: FetchArguments | undefined): void {
+    // Every call has these two. A function that makes closures allocates for them even on a path that makes none.
+    if (action.a === "send") this.handles.get(action.id)?.write?.(action.frame);
+    else if (action.a === "alarm") this.backend?.setAlarm(action.at);
+    else this.performOther(action, bytes, request);
+  }
+
+  private performOther(
+    action: Exclude<Action, { a: "alarm" }>,
+    bytes: Uint8Array | undefined,
+    request: FetchArguments | undefined,
+  ): void {
     const { turns, handles } = this;
     const backend = this.backend as LiveBackend;
     switch (action.a) {
-      case "send":
-        return handles.get(action.id)?.perform(action, bytes);
-      case "alarm":
-        return backend.setAlarm(action.at);
       case "timer":
         return (handles.get(action.id) ?? new LiveTimer(action.id, turns, handles)).perform(action, undefined);
       case "dial":

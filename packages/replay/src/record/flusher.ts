@@ -2,8 +2,9 @@ import { BLOCK_BYTES, type Encoder } from "../format/encoder.js";
 import type { Stop } from "../format/records.js";
 import type { RecordingWriter } from "../format/writer.js";
 
-/** An event is written before it is handled, unless a block was written less than this long ago. */
-const AHEAD_SECONDS = 0.001;
+/** An event is written before it is handled, as long as that happens no more often than this, on average over a burst. */
+const AHEAD_SECONDS = 0.01;
+const BURST_SECONDS = 0.2;
 /** The rest of a turn is written within this time, if the event loop is free. */
 const BEHIND_MS = 10;
 
@@ -11,7 +12,7 @@ const BEHIND_MS = 10;
 export class Flusher {
   /** Undefined once the recording has stopped or closed. */
   encoder: Encoder | undefined;
-  private flushedAt = -Infinity;
+  private mayWriteAt = -Infinity;
   private timer: NodeJS.Timeout | undefined = undefined;
 
   /** @param stopped Is called once, if the recording stops before its process does. */
@@ -24,8 +25,8 @@ export class Flusher {
   }
 
   beginTurn(time: number): void {
-    if (time - this.flushedAt < AHEAD_SECONDS) return this.flushIfFull();
-    this.flushedAt = time;
+    if (time < this.mayWriteAt) return this.flushIfFull();
+    this.mayWriteAt = Math.max(this.mayWriteAt, time - BURST_SECONDS) + AHEAD_SECONDS;
     this.flush();
   }
 

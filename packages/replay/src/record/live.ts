@@ -1,16 +1,21 @@
-import type { Backend, EventSink } from "#core";
+import type { Backend, EventSink, Frame } from "#core";
 import type { Action, Event } from "../format/records.js";
 
 /** The real backend, as a recording needs it. */
 export interface LiveBackend extends Backend {
   /** Runs `step` in its turn among the backend's events. */
   post(step: () => void): void;
+  /** Runs `action` once it has no event left, and before the event loop turns. */
+  whenIdle(action: () => void): void;
   /** What `yieldToIo` goes by. */
   isIoStarved(): boolean;
 }
 
 /** What of a runtime the real backend uses. */
-export type LiveSink = Omit<EventSink, "explain" | "fetched" | "stopServing" | "kill" | "usesInboundPeers" | "lastMessages">;
+export type LiveSink = Omit<
+  EventSink,
+  "explain" | "fetched" | "stopServing" | "kill" | "usesInboundPeers" | "lastMessages"
+>;
 
 /** What the backend asks of a runtime without changing it. */
 export type Questions = Pick<EventSink, "ended" | "accepting" | "greeting">;
@@ -28,6 +33,7 @@ export interface Turns {
 /** The real object behind an id: a dial, a connection, a link, a timer or a request. */
 export interface Handle {
   perform(action: Action, bytes: Uint8Array | undefined): void;
+  write?(frame: Frame): void;
   /** The backlog of a connection, or whether a link has room. */
   read?(): number;
   obstacle?(): string;

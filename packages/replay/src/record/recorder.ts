@@ -23,6 +23,10 @@ export class Recorder implements Owner, Turns {
   private hasCrashed = false;
   /** Whether the application has read a clock since it last logged. */
   private hasRead = false;
+  /** The latest reading of the backend's clock. */
+  private time = 0;
+  /** Between the frames of one batch only their reader runs, so there is nothing to drain and the time is known. */
+  private followsFrame = false;
 
   constructor(
     private readonly flusher: Flusher,
@@ -37,8 +41,13 @@ export class Recorder implements Owner, Turns {
   // Turns.
 
   give(event: Event, bytes: Uint8Array = NO_BYTES): void {
-    // What the backend has queued goes first, and as its own.
-    drain();
+    const isFrame = event.e === "frame";
+    if (!isFrame || !this.followsFrame) {
+      // What the backend has queued goes first, and as its own.
+      drain();
+      this.now();
+      if (isFrame) (this.effects.backend as LiveBackend).whenIdle(this.endBatch);
+    }
     beginDeferring();
     const outer = this.beginTurn(event, bytes);
     let isWhole = false;
@@ -50,7 +59,7 @@ export class Recorder implements Owner, Turns {
       this.globals.inside = this.inTurn = false;
       setActive(outer);
       this.flusher.endTurn();
-      runDeferred();
+      this.followsFrame = !runDeferred() && isFrame && isWhole;
     }
   }
 
@@ -66,6 +75,7 @@ export class Recorder implements Owner, Turns {
   exit(code: number): void {
     const event = { e: "emit", name: "exit", args: [code] } as const;
     this.globals.inside = false;
+    this.now();
     const outer = this.beginTurn(event, NO_BYTES);
     try {
       this.process.hear(event, NO_BYTES);
@@ -164,12 +174,15 @@ export class Recorder implements Owner, Turns {
     this.flusher.close({ reason: "real-io", text });
   }
 
+  private readonly endBatch = (): void => {
+    this.followsFrame = false;
+  };
+
   private beginTurn(event: Event, bytes: Uint8Array): typeof active {
     const { encoder } = this.flusher;
     if (encoder !== undefined) {
-      const time = this.now();
-      encoder.event(time, event, bytes);
-      this.flusher.beginTurn(time);
+      encoder.event(this.time, event, bytes);
+      this.flusher.beginTurn(this.time);
     }
     if (event.e === "stop") this.isStopping = false;
     const outer = active;
@@ -192,7 +205,7 @@ export class Recorder implements Owner, Turns {
   }
 
   private now(): number {
-    return this.effects.backend?.now() ?? 0;
+    return (this.time = this.effects.backend?.now() ?? 0);
   }
 
   private look(source: Source, subject: number | URL | undefined): number {

@@ -14,7 +14,8 @@ import type { LiveBackend, LiveSink } from "./live.js";
 import { Recorder } from "./recorder.js";
 import { RecordingSink } from "./sink.js";
 
-export interface RecordingOptions extends WriterOptions, Pick<Header, "host" | "role" | "ordinal" | "place" | "logLevel"> {
+export interface RecordingOptions
+  extends WriterOptions, Pick<Header, "host" | "role" | "ordinal" | "place" | "logLevel"> {
   /** Whether the OS process runs another program besides the role. */
   readonly isEmbedded: boolean;
 }

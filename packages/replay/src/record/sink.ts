@@ -94,8 +94,11 @@ class LiveConnection implements Handle {
     private readonly handles: Handles,
   ) {}
 
+  write(frame: Frame): void {
+    this.connection.write(frame);
+  }
+
   perform(action: Action): void {
-    if (action.a === "send") return this.connection.write(action.frame);
     if (action.a !== "close" && action.a !== "abort") return;
     this.handles.delete(action.id);
     afterTurn(() => (action.a === "close" ? this.connection.close(action.failed) : this.connection.abort()));

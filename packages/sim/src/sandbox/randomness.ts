@@ -9,7 +9,13 @@ type Bytes = ArrayBufferView | ArrayBuffer;
 const SEEDABLE_KEYS = ["ed25519", "x25519"];
 const KEY_BYTES = 32;
 
-function fill<Target extends Bytes>(running: ActiveSimulation, stream: RandomStream, target: Target, start = 0, count?: number): Target {
+function fill<Target extends Bytes>(
+  running: ActiveSimulation,
+  stream: RandomStream,
+  target: Target,
+  start = 0,
+  count?: number,
+): Target {
   const isView = ArrayBuffer.isView(target);
   const bytes = isView ? new Uint8Array(target.buffer, target.byteOffset, target.byteLength) : new Uint8Array(target);
   running.fillRandom(bytes.subarray(start, count === undefined ? undefined : start + count), stream);
@@ -22,12 +28,7 @@ function uuid(bytes: Buffer, version: number): string {
   return bytes.toString("hex").replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
 }
 
-const randomUUID = simulated((running) =>
-  uuid(
-    fill(running, "global", Buffer.alloc(16)),
-    4,
-  ),
-);
+const randomUUID = simulated((running) => uuid(fill(running, "global", Buffer.alloc(16)), 4));
 
 const randomUUIDv7 = simulated((running) => {
   const bytes = fill(running, "crypto", Buffer.alloc(16));

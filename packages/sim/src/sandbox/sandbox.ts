@@ -125,7 +125,8 @@ export class Sandbox implements ActiveSimulation, TurnListener {
   }
 
   fillRandom(bytes: Uint8Array, stream: RandomStream): void {
-    for (let i = 0; i < bytes.length; i++) bytes[i] = (stream === "crypto" ? this.#randomForCrypto() : this.random()) * 256;
+    for (let i = 0; i < bytes.length; i++)
+      bytes[i] = (stream === "crypto" ? this.#randomForCrypto() : this.random()) * 256;
   }
 
   randomInteger(count: number): number {

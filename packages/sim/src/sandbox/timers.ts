@@ -68,12 +68,7 @@ function nextTurn({ globals }: RunningProcess, value?: unknown, options?: unknow
 }
 
 /** As in Node, the ticks that pass while the reader is busy are all yielded. */
-async function* ticks(
-  { globals }: RunningProcess,
-  ms: unknown,
-  value: unknown,
-  options: unknown,
-): AsyncGenerator {
+async function* ticks({ globals }: RunningProcess, ms: unknown, value: unknown, options: unknown): AsyncGenerator {
   const signal = signalOf(options);
   let due = 0;
   let wake: ((nothing?: unknown) => void) | undefined;
