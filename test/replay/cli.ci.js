@@ -241,7 +241,7 @@ describe("gras replay", function () {
       await gras("deploy", "compose", app, "--record", join(app, "a$b"), "--record-limit", "1MB");
       const { alpha } = parse(readFileSync(join(app, "docker-compose.yml"), "utf8")).services;
       expect(alpha.command).to.include.members(["--record=/var/lib/gras-recordings", "--record-limit=1000000"]);
-      expect(alpha.volumes.at(-1)).to.include({ source: "./a$$b", target: "/var/lib/gras-recordings" });
+      expect(alpha.volumes.at(-1)).to.equal("./a$$b:/var/lib/gras-recordings");
     });
 
     it("gives each pod a claim that holds its limit", async () => {

@@ -240,6 +240,21 @@ describe("replay", () => {
       expect((await replay({ solo: timed(muted, muted) }, recorded.dir)).logs).to.deep.equal(recorded.logs);
     });
 
+    it("by lines on the console, old or added", async () => {
+      const [printed, { log, error }] = [[], console];
+      console.log = console.error = (line) => printed.push(line);
+      const oldLine = () => console.log(`old at ${performance.now()}`);
+      const newLine = () => console.error(`added at ${performance.now()}`);
+      try {
+        const { dir, logs } = await record({ solo: timed(oldLine, nothing) });
+        const before = printed.splice(0);
+        expect((await replay({ solo: timed(oldLine, newLine) }, dir)).logs).to.deep.equal(logs);
+        expect(printed.filter((line) => line.startsWith("old"))).to.deep.equal(before).and.have.length(3);
+      } finally {
+        Object.assign(console, { log, error });
+      }
+    });
+
     it("by another level", async () => {
       const solo = timed(nothing, nothing);
       const { logs } = await replay({ solo }, recorded.dir, { logLevel: "debug" });

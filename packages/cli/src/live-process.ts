@@ -17,10 +17,13 @@ export class LiveProcess {
 
   constructor(listeners: Listeners) {
     captureLines(process.stdout, (line) => {
-      const time = this.recording?.printed(line);
+      const time = this.recording?.printed(line, "stdout");
       this.#outside(() => listeners.stdout(line, time));
     });
-    captureLines(process.stderr, (line) => this.#outside(() => listeners.stderr(line)));
+    captureLines(process.stderr, (line) => {
+      this.recording?.printed(line, "stderr");
+      this.#outside(() => listeners.stderr(line));
+    });
     onStrayFailure((message, ...thrown) => {
       if (thrown.length > 0) this.recording?.failed(thrown[0]);
       this.#outside(() => listeners.strayFailure(message, thrown[0]));

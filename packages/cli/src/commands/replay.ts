@@ -67,7 +67,8 @@ async function runReplay(path: string, dir: string, options: ReplayOptions): Pro
   });
 
   const bare = new Printer(options.logFormat, []);
-  captureLines(process.stdout, (line) => replay.printed(line) || bare.consoleLine(line, 0));
+  captureLines(process.stdout, (line) => replay.printed(line, "stdout") || bare.consoleLine(line, 0));
+  captureLines(process.stderr, (line) => replay.printed(line, "stderr") || writeAll(STDERR, `${line}\n`));
   try {
     await replay.run();
   } catch (error) {

@@ -117,9 +117,11 @@ function recordService(plan: Plan, recordings: Recordings): object {
   };
 }
 
-function mountOf({ out }: Plan, { folder }: Recordings): object {
-  const source = unexpanded(`./${pathFrom(out, folder)}`);
-  return { type: "bind", source, target: RECORD_FOLDER, bind: { create_host_path: true } };
+/** In the short form, which makes a missing folder in every version of Compose. */
+function mountOf({ out }: Plan, { folder }: Recordings): string {
+  const source = `./${pathFrom(out, folder)}`;
+  if (!source.includes(":")) return `${unexpanded(source)}:${RECORD_FOLDER}`;
+  throw new Failure(BAD_INPUT, `--record: Compose cannot mount ${source}. Give a folder with no colon in its path.`);
 }
 
 function processService(plan: Plan, container: Container): object {

@@ -60,7 +60,7 @@ export class BoundaryBackend implements Backend {
       label: formatAddress(host, port),
       hear(event) {
         subjects.delete(id);
-        if (event.e === "closed") return sink.closed(endpoint, event.reason);
+        if (event.e === "closed") sink.closed(endpoint, event.reason);
         if (event.e !== "opened") return;
         const connection = new BoundaryConnection(world, subjects, sink, id, event.connection);
         sink.opened((connection.endpoint = endpoint), connection);

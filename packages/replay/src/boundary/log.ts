@@ -6,6 +6,8 @@ const LEVELS = ["trace", "debug", "info", "warn", "error", "fatal"] as const;
 /** How much of a message goes into its key. */
 const MAX_KEY_CHARS = 200;
 
+export type Stream = "stdout" | "stderr";
+
 /** Tells a line from others in its turn. Stored recordings hold these, so it must not change. It is FNV-1a. */
 export function keyOf(level: string, message: string): number {
   const text = `${level} ${message.slice(0, MAX_KEY_CHARS)}`;

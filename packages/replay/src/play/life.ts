@@ -11,7 +11,7 @@ import {
   Runtime,
 } from "#core";
 import { type IsolatedApp, setActive, switchScope } from "#sim";
-import { BoundaryLog, keyOf } from "../boundary/log.js";
+import { BoundaryLog, keyOf, type Stream } from "../boundary/log.js";
 import type { Launch } from "../boundary/process.js";
 import { runTurn } from "../boundary/turn.js";
 import type { EventRecord } from "../format/decoder.js";
@@ -98,13 +98,15 @@ export class Life implements HeapItem {
     return true;
   }
 
-  /** Called from inside its turn, with a line of standard output. */
-  printed(line: string): void {
+  /** As `Replay.printed`, from inside its turn. Standard error is no part of the log. */
+  printed(line: string, stream: Stream): boolean {
     const { player } = this;
-    if (player.checkCut()) return;
-    const time = player.line(keyOf("stdout", line));
+    if (player.checkCut()) return true;
+    const time = player.line(keyOf(stream, line));
+    if (stream === "stderr") return false;
     player.globals.outside(() => this.stage.print(this, time, line, true));
     player.unwindIfCut();
+    return true;
   }
 
   /** @param isKilled Whether the trace is to say so, if its role has not ended. */

@@ -1,9 +1,10 @@
 import { GrasError, Heap, LogSink, type ProcessFact } from "#core";
 import { realImmediate, realNanoseconds, replaceGlobals, restoreGlobals } from "#sim";
 import { type Track, TraceWriter } from "#trace/writer";
+import { watchConsole } from "../boundary/console.js";
+import type { Stream } from "../boundary/log.js";
 import { trimStacks } from "../boundary/turn.js";
 import type { RecordedLife } from "./catalog.js";
-import { shieldConsole } from "./console.js";
 import { endingOf, type ReplayedProcess } from "./ending.js";
 import { Life, type Stage } from "./life.js";
 import { CallExtents } from "./log-arguments.js";
@@ -23,7 +24,7 @@ export interface ReplaySettings {
   /** The default is the level that each process had. */
   readonly logLevel: string | undefined;
   readonly trace: string | undefined;
-  /** Whether the caller takes standard output, and gives its lines to `printed`. */
+  /** Whether the caller takes standard output and error, and gives their lines to `printed`. */
   readonly capturesConsole: boolean;
   print(line: Line): void;
   /** Something that a reader of the log should know, such as that a process was killed. */
@@ -81,11 +82,10 @@ export class Replay implements Stage {
     return this.processes;
   }
 
-  /** Takes a line of standard output. Returns false if no process has the turn. */
-  printed(line: string): boolean {
+  /** Takes a line of the console. Returns false if the caller is to print it itself. */
+  printed(line: string, stream: Stream): boolean {
     const life = this.current?.player.globals.inside === true ? this.current : undefined;
-    life?.printed(line);
-    return life !== undefined;
+    return life?.printed(line, stream) ?? false;
   }
 
   print(life: Life, time: number, text: string, isConsole: boolean): void {
@@ -104,7 +104,7 @@ export class Replay implements Stage {
   private playSlice(): Promise<void> {
     let restoreConsole: (() => void) | undefined;
     realImmediate(() => {
-      if (!this.settings.capturesConsole) restoreConsole = shieldConsole();
+      if (!this.settings.capturesConsole) restoreConsole = watchConsole();
       const end = realNanoseconds() + SLICE_NANOSECONDS;
       for (let life, count = 1; (life = this.next) !== undefined; count++) {
         if (!this.beginTurn(life, count === 1)) return;

@@ -30,8 +30,9 @@ export function afterTurn(work: () => void): void {
 /** Does the same for the ticks and microtasks that are queued from now until the function that it returns is called. */
 export function deferTasks(): () => void {
   const real = [Reflect.get(process, "nextTick"), queueMicrotask] as Schedule[];
-  const use = (schedulers: Schedule[]): void => {
-    [process.nextTick, globalThis.queueMicrotask] = schedulers as [typeof process.nextTick, Schedule];
+  const use = ([nextTick, queueMicrotask]: Schedule[]): void => {
+    Object.assign(process, { nextTick });
+    Object.assign(globalThis, { queueMicrotask });
   };
   use(real.map(deferring));
   return () => use(real);

@@ -2,9 +2,13 @@
 // inside the role's turn, and its timers and random numbers would pass for the role's. AsyncLocalStorage could tell
 // them apart, but on Node 20 it slows every promise far more. These hooks only mark the promises that a role makes.
 import { promiseHooks } from "node:v8";
-import { active } from "#sim";
+import { active, type ActiveSimulation } from "#sim";
+import type { BoundaryGlobals } from "../boundary/globals.js";
+import { whileInUse } from "../boundary/shared-use.js";
 import { deferTasks } from "./after-turn.js";
-import { RecordedGlobals } from "./globals.js";
+
+/** Any promise hook costs a sixth of the rate of small calls, so they go once this many turns in a row have had no use for them. */
+const MAX_QUIET_TURNS = 50_000;
 
 /** Its subclass adds a private field to any object, which neither the program nor `inspect` can see. */
 const Existing = function (object: object) {
@@ -12,7 +16,6 @@ const Existing = function (object: object) {
 } as unknown as new (object: object) => object;
 
 class Mark extends Existing {
-  // eslint-disable-next-line no-unused-private-class-members -- Only its presence counts.
   #isMarked = true;
 
   static isOn(object: object): boolean {
@@ -20,31 +23,51 @@ class Mark extends Existing {
   }
 }
 
+const guards = new WeakMap<ActiveSimulation, ForeignCodeGuard>();
 /** Set while foreign code runs in a turn. */
-let interrupted: { readonly globals: RecordedGlobals; readonly restoreTasks: () => void } | undefined;
+let resumeTurn: (() => void) | undefined;
 
-function leaveTurn(): void {
-  if (!(active instanceof RecordedGlobals) || !active.inside) return;
-  interrupted = { globals: active, restoreTasks: deferTasks() };
-  active.inside = false;
-}
+const useHooks = whileInUse(
+  () =>
+    promiseHooks.createHook({
+      init(promise) {
+        if (active?.inside === true) new Mark(promise);
+      },
+      before(promise) {
+        if (active?.inside === true && !Mark.isOn(promise)) resumeTurn = guards.get(active)?.leaveTurn();
+      },
+      after() {
+        resumeTurn?.();
+        resumeTurn = undefined;
+      },
+    }) as () => void,
+);
 
-function resumeTurn(): void {
-  if (interrupted === undefined) return;
-  interrupted.restoreTasks();
-  interrupted.globals.inside = true;
-  interrupted = undefined;
-}
+/** Gives the real globals to the code that a role wakes and that is not its own. */
+export class ForeignCodeGuard {
+  private readonly releaseHooks = useHooks();
+  private quietTurns = 0;
 
-/** Gives the real globals to the code that a role wakes and that is not its own. Returns what undoes that. */
-export function excludeForeignCode(): () => void {
-  return promiseHooks.createHook({
-    init(promise) {
-      if (active?.inside === true) new Mark(promise);
-    },
-    before(promise) {
-      if (active !== undefined && !Mark.isOn(promise)) leaveTurn();
-    },
-    after: resumeTurn,
-  }) as () => void;
+  constructor(private readonly globals: BoundaryGlobals) {
+    guards.set(globals, this);
+  }
+
+  /** Returns what resumes it. */
+  leaveTurn(): () => void {
+    const restoreTasks = deferTasks();
+    this.quietTurns = 0;
+    this.globals.inside = false;
+    return () => {
+      restoreTasks();
+      this.globals.inside = true;
+    };
+  }
+
+  endTurn(): void {
+    if (++this.quietTurns === MAX_QUIET_TURNS) this.stop();
+  }
+
+  stop(): void {
+    if (guards.delete(this.globals)) this.releaseHooks();
+  }
 }

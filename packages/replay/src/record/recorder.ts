@@ -8,6 +8,7 @@ import { type Action, type Draw, type Event, type Machine, type Note, Source } f
 import { afterTurn, beginDeferring, runDeferred } from "./after-turn.js";
 import { Effects } from "./effects.js";
 import type { Flusher } from "./flusher.js";
+import type { ForeignCodeGuard } from "./foreign-code.js";
 import { type Owner, RecordedGlobals } from "./globals.js";
 import type { LiveBackend, Turns } from "./live.js";
 
@@ -18,6 +19,8 @@ export class Recorder implements Owner, Turns {
   readonly effects = new Effects(this);
   /** A call of `stopServing` is on its way, and `serve` must pause until it has come. */
   isStopping = false;
+  /** Present if the OS process runs another program besides the role. */
+  guard: ForeignCodeGuard | undefined = undefined;
   private inTurn = false;
   /** A tick has thrown, and left Node to run the rest of its turn. */
   private hasCrashed = false;
@@ -59,6 +62,7 @@ export class Recorder implements Owner, Turns {
       this.globals.inside = this.inTurn = false;
       setActive(outer);
       this.flusher.endTurn();
+      this.guard?.endTurn();
       this.followsFrame = !runDeferred() && isFrame && isWhole;
     }
   }

@@ -1,6 +1,7 @@
 import { type App, type Backend, type Exit, type LogSink, processName, type Role, type Runtime } from "#core";
 import { installGlobals, openApp } from "#sim";
-import { BoundaryLog, keyOf } from "../boundary/log.js";
+import { watchConsole } from "../boundary/console.js";
+import { BoundaryLog, keyOf, type Stream } from "../boundary/log.js";
 import type { Program } from "../boundary/process.js";
 import { whileInUse } from "../boundary/shared-use.js";
 import { trimStacks } from "../boundary/turn.js";
@@ -8,7 +9,7 @@ import type { Header, Start, Stop } from "../format/records.js";
 import { RecordingWriter, type WriterOptions } from "../format/writer.js";
 import { afterTurn } from "./after-turn.js";
 import { Flusher } from "./flusher.js";
-import { excludeForeignCode } from "./foreign-code.js";
+import { ForeignCodeGuard } from "./foreign-code.js";
 import { thisMachine, watchEnvironment } from "./globals.js";
 import type { LiveBackend, LiveSink } from "./live.js";
 import { Recorder } from "./recorder.js";
@@ -45,13 +46,13 @@ const takeOverGlobals = whileInUse(() => {
   };
 });
 
-const shareProcess = whileInUse(excludeForeignCode);
+const shareConsole = whileInUse(watchConsole);
 
 /** The recording of one life of a real process, as its launcher sees it. It lasts until `close` or the exit. */
 export class Recording {
   private readonly flusher: Flusher;
   private readonly recorder: Recorder;
-  private readonly releases: readonly (() => void)[];
+  private readonly releases: (() => void)[];
   private readonly program: Partial<Omit<Program, "listeners">> = {};
   /** Waits for the log to open. */
   private warning: string | undefined = undefined;
@@ -68,7 +69,11 @@ export class Recording {
     };
     const label = processName(identity.role, identity.host, identity.ordinal);
     this.recorder = new Recorder(this.flusher, program, label, header.machine);
-    this.releases = [takeOverGlobals(), ...(isEmbedded ? [shareProcess()] : [])];
+    this.releases = [takeOverGlobals()];
+    if (isEmbedded) {
+      const guard = (this.recorder.guard = new ForeignCodeGuard(this.recorder.globals));
+      this.releases.push(shareConsole(), () => guard.stop());
+    }
     open.add(this.recorder);
   }
 
@@ -125,9 +130,9 @@ export class Recording {
     return this.recorder.globals.outside(action);
   }
 
-  /** The time of a line on standard output, if it is the application that prints it. */
-  printed(line: string): number | undefined {
-    return this.recorder.globals.inside ? this.recorder.line(keyOf("stdout", line), true) : undefined;
+  /** The time of a line on the console, if it is the application that prints it. */
+  printed(line: string, stream: Stream): number | undefined {
+    return this.recorder.globals.inside ? this.recorder.line(keyOf(stream, line), stream === "stdout") : undefined;
   }
 
   /** The launcher ends the process for an exception or a rejection that nothing has caught. */
