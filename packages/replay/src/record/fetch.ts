@@ -30,9 +30,15 @@ export class LiveFetch implements Handle {
     afterTurn(() => {
       if (action.a === "pull") this.download?.read().then(this.downloaded, this.failed);
       else if (action.a !== "write") this.controller.abort();
-      else if (action.isLast) this.upload?.close();
+      else if (action.isLast) this.endUpload();
       else this.upload?.enqueue(bytes ?? new Uint8Array());
     });
+  }
+
+  /** The stream may have pulled again before it heard of the end, and is then told twice. */
+  private endUpload(): void {
+    this.upload?.close();
+    this.upload = undefined;
   }
 
   private streamFromProcess(): ReadableStream<Uint8Array> {
