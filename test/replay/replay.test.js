@@ -249,7 +249,9 @@ describe("replay", () => {
         const { dir, logs } = await record({ solo: timed(oldLine, nothing) });
         const before = printed.splice(0);
         expect((await replay({ solo: timed(oldLine, newLine) }, dir)).logs).to.deep.equal(logs);
-        expect(printed.filter((line) => line.startsWith("old"))).to.deep.equal(before).and.have.length(3);
+        expect(printed.filter((line) => line.startsWith("old")))
+          .to.deep.equal(before)
+          .and.have.length(3);
       } finally {
         Object.assign(console, { log, error });
       }

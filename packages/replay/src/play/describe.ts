@@ -71,13 +71,13 @@ export function describeAction(action: Action, excerpt: Excerpt, names: Names): 
   }
 }
 
-export function describeEvent(event: Event, names: Names): string {
-  if (event.e === "frame") return `${describeFrame(event.frame, event.frame.type)} from ${names.labelOf(event.id)}`;
+export function describeEvent(event: Event, labelOf: Names["labelOf"]): string {
+  if (event.e === "frame") return `${describeFrame(event.frame, event.frame.type)} from ${labelOf(event.id)}`;
   if (event.e === "requested") return `${event.head.method} ${event.head.url}`;
   if (event.e === "accepted") return `a connection from ${event.connection.remote.host}`;
-  if (event.e === "timer") return names.labelOf(event.id);
+  if (event.e === "timer") return labelOf(event.id);
   if (event.e === "emit") return event.name === "exit" ? `its exit with code ${String(event.args[0])}` : event.name;
-  if ("id" in event) return `"${event.e}" of ${names.labelOf(event.id)}`;
+  if ("id" in event) return `"${event.e}" of ${labelOf(event.id)}`;
   const others = { load: "the loading of its modules", start: "its start", alarm: "a timeout or timer" };
   return { ...others, stop: "the request to stop serving", warn: "a warning" }[event.e];
 }

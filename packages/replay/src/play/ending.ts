@@ -28,20 +28,20 @@ export interface Ending {
 /** @param isInterrupted The replay has ended, and this life has not. */
 export function endingOf(life: Life, isInterrupted: boolean): Ending {
   const { player, recorded, outcome, loadError } = life;
-  const { halt, failure, script, bypasses } = player;
+  const { halt, failure, script, reporter } = player;
   const name = recorded.header.life === 1 ? recorded.name : `${recorded.name} (life ${recorded.header.life})`;
   const at = `at ${player.clocks.time.toFixed(6)} s`;
   const next = isInterrupted || halt !== undefined ? undefined : script.peek();
   const end = next?.kind === "end" ? next : undefined;
 
   const notes = Array.from(
-    bypasses,
+    reporter.bypasses,
     ([label, place]) =>
       `${name} called ${label} ${place}. That is real I/O which bypasses the node, so it is not replayed but done again.`,
   );
   if (halt?.why === "survived") notes.push(`${name} no longer fails ${halt.report}\nIts recording ends there.`);
   if (player.exitCode) notes.push(`${name} exited with code ${player.exitCode}.`);
-  const early = end && whyEarly(end, player.lastEvent);
+  const early = end && whyEarly(end, reporter.lastEvent);
   if (early !== undefined) notes.push(`the recording of ${name} ends ${at}: ${early}.`);
 
   let thrown: unknown = halt?.why === "error" ? halt.error : (loadError?.error ?? end?.error);

@@ -187,7 +187,7 @@ export class Life implements HeapItem {
     };
     const trace = stage.trace && ((fact: ProcessFact): void => this.traced(fact));
     const runtime = new Runtime(player.process.backend, { ...identity, limits, log, exposeStacks }, trace);
-    player.sites.watch(runtime.node);
+    player.reporter.sites.watch(runtime.node);
     const exit = { returned: (result: unknown) => void (this.outcome = { result }), threw: () => undefined };
     const app = this.app as App;
     // runProcess is given a plain function, and a stack tells that from a method.

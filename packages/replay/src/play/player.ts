@@ -1,22 +1,19 @@
 import { url as inspectorUrl } from "node:inspector";
-import { type Frame, GrasError, messageOf, NO_BYTES, type TypeTag, usersFrames } from "#core";
+import { GrasError, messageOf, usersFrames } from "#core";
 import { BoundaryProcess, type Program } from "../boundary/process.js";
 import type { ActionRecord, EventRecord } from "../format/decoder.js";
-import { excerptOf } from "../format/layout.js";
 import type { RecordingReader } from "../format/reader.js";
 import { type Action, type Draw, isExit, Source } from "../format/records.js";
-import { CallSites } from "./call-sites.js";
 import type { RecordedLife } from "./catalog.js";
 import { ReplayedClocks } from "./clocks.js";
 import { isSame } from "./compare.js";
-import { describeAction, describeEvent, type Names } from "./describe.js";
 import { type Owner, ReplayedGlobals } from "./globals.js";
 import type { CallExtents } from "./log-arguments.js";
+import { type Deed, NOTHING, Reporter } from "./report.js";
 import { Script } from "./script.js";
 
 /** A loop that waits for the clock would otherwise never end. */
 const MAX_UNRECORDED_READINGS = 2 ** 20;
-const MAX_BYPASSES = 8;
 
 /** Unwinds the code of a process whose replay is over. */
 const OVER = new GrasError("CANCELLED", "the replay of this process is over");
@@ -28,12 +25,12 @@ export type Halt =
   | { readonly why: "survived"; readonly report: string };
 
 /** The world of a replayed process: it answers from the recording, and checks that the process does what it did. */
-export class Player implements Owner, Names {
+export class Player implements Owner {
   readonly process: BoundaryProcess;
   readonly globals: ReplayedGlobals;
   readonly script: Script;
   readonly clocks: ReplayedClocks;
-  readonly sites = new CallSites();
+  readonly reporter: Reporter;
   /** Nothing that the process does from now on counts. */
   isOver = false;
   halt: Halt | undefined = undefined;
@@ -42,13 +39,9 @@ export class Player implements Owner, Names {
   /** Set if the application itself has called `process.exit`. */
   exitCode: number | undefined = undefined;
   returnedAt: number | undefined = undefined;
-  /** The synchronous calls that read this machine, each with the user's line. */
-  readonly bypasses = new Map<string, string>();
   /** While it runs the top level of modules that were loaded before their recording began. */
   isUnscripted = false;
   private inTurn = false;
-  private turn: EventRecord | undefined = undefined;
-  private turnLabel: string | undefined = undefined;
   private unrecorded = 0;
   /** With a debugger, the last turn of a process that hung goes on into its loop. */
   private readonly runsOn = inspectorUrl() !== undefined;
@@ -61,25 +54,16 @@ export class Player implements Owner, Names {
   ) {
     this.globals = new ReplayedGlobals(this, life.header.machine);
     this.process = new BoundaryProcess(this, { ...program, listeners: this.globals.scope.events }, life.name);
+    this.reporter = new Reporter(life.name, this.process.subjects);
     this.script = new Script(reader, (note) => this.globals.learn(note));
     this.clocks = new ReplayedClocks(this.script, calls, life.header, life.epoch);
-  }
-
-  /** The event of the latest turn, in words. */
-  get lastEvent(): string {
-    const labelOf = (): string => this.turnLabel ?? "something that has ended";
-    return this.turn
-      ? describeEvent(this.turn.event, { labelOf, typeOf: () => undefined })
-      : "the loading of its modules";
   }
 
   /** Takes the next event. Returns false if nothing of its turn was recorded. */
   beginTurn(record: EventRecord | undefined): boolean {
     this.inTurn = true;
     if (record === undefined || this.isOver) return !this.isOver;
-    this.turn = record;
-    this.turnLabel = "id" in record.event ? this.process.subjects.get(record.event.id)?.label : undefined;
-    this.sites.heard(record.event);
+    this.reporter.heard(record.event);
     this.advance(record.time);
     return !this.checkCut();
   }
@@ -87,7 +71,7 @@ export class Player implements Owner, Names {
   endTurn(): void {
     const isLeft =
       !this.isOver && !this.isUnscripted && (this.script.peek().kind === "action" || this.script.failure !== undefined);
-    if (isLeft) this.differ("nothing more, until its next event", this.sites.framesFor(undefined));
+    if (isLeft) this.differ(this.reporter.deed(NOTHING));
     this.inTurn = false;
   }
 
@@ -127,7 +111,7 @@ export class Player implements Owner, Names {
     if (source > Source.Wall) return this.clocks.estimate(source);
     this.unwindIfCut();
     if (++this.unrecorded <= MAX_UNRECORDED_READINGS) return this.clocks.estimate(source);
-    this.differ("a loop that reads the clock, which stands still", this.sites.framesFor(undefined));
+    this.differ(this.reporter.deed("a loop that reads the clock, which stands still"));
     throw OVER;
   }
 
@@ -147,7 +131,7 @@ export class Player implements Owner, Names {
   failed(error: unknown): void {
     if (this.checkCut()) return;
     const wasRecorded = this.script.take("failure") !== undefined;
-    if (!wasRecorded) return this.differ(`a failure: ${messageOf(error)}`, usersFrames(error), error);
+    if (!wasRecorded) return this.differ({ text: `a failure: ${messageOf(error)}`, frames: usersFrames(error) }, error);
     this.failure ??= { error, time: this.clocks.time };
   }
 
@@ -168,33 +152,19 @@ export class Player implements Owner, Names {
       this.exitCode = code;
       this.exit(next);
     } else {
-      this.differ(`process.exit(${code})`, this.sites.framesFor(undefined));
+      this.differ(this.reporter.deed(`process.exit(${code})`));
     }
     return OVER;
   }
 
   bypassed(label: string): void {
-    if (this.bypasses.size === MAX_BYPASSES || this.bypasses.has(label)) return;
-    this.bypasses.set(label, this.globals.outside(() => usersFrames(new Error())[0]?.trim()) ?? "in a library");
+    this.reporter.bypassed(label);
   }
 
   refuse(what: string): Error {
-    const headline =
-      `${this.life.name} ${what} at ${this.clocks.time.toFixed(6)} s. That is real I/O which bypasses the node, so it ` +
-      "is not in the recording and cannot be replayed. Use node.disk, fetch or messages.";
-    const error = new GrasError("REAL_IO", [headline, ...this.sites.framesFor(undefined).slice(0, 1)].join("\n"));
+    const error = this.reporter.realIo(this.clocks.time, what);
     if (!this.checkCut()) this.stop({ why: "error", error });
     return error;
-  }
-
-  labelOf(id: number): string {
-    return this.process.subjects.get(id)?.label ?? "something that has ended";
-  }
-
-  typeOf(connection: number, frame: Frame): TypeTag | undefined {
-    return frame.type
-      ? (this.sites.typeLike(frame.type) ?? frame.type)
-      : this.sites.callbackFor(connection, frame)?.type;
   }
 
   private exit(record: EventRecord): void {
@@ -214,18 +184,11 @@ export class Player implements Owner, Names {
     const next = this.script.peek();
     const sendsStacks = this.life.start?.exposeStacks ?? false;
     if (next.kind === "action" && this.script.failure === undefined && isSame(next, action, bytes, sendsStacks)) {
-      this.sites.done(action);
+      this.reporter.sites.done(action);
       this.advance(undefined);
       return next;
     }
-    const excerpt =
-      action.a === "send"
-        ? excerptOf(action.frame.bytes, action.frame.start, action.frame.end)
-        : excerptOf(bytes ?? NO_BYTES);
-    this.differ(
-      this.globals.outside(() => describeAction(action, excerpt, this)),
-      this.sites.framesFor(action),
-    );
+    this.globals.outside(() => this.differ(this.reporter.deedOf(action, bytes)));
     return undefined;
   }
 
@@ -235,7 +198,7 @@ export class Player implements Owner, Names {
     this.unrecorded = 0;
   }
 
-  private differ(now: string, frames: readonly string[], cause?: unknown): void {
+  private differ(now: Deed, cause?: unknown): void {
     const { script } = this;
     const { failure } = script;
     const next = script.peek();
@@ -244,16 +207,12 @@ export class Player implements Owner, Names {
       this.isOver = true;
       return;
     }
-    let then = "nothing more, until its next event";
-    if (failure !== undefined) then = `a failure: ${failure}`;
-    else if (next.kind === "action") then = this.globals.outside(() => describeAction(next.action, next.excerpt, this));
-    const report = [
-      `at ${this.clocks.time.toFixed(6)} s, after ${this.lastEvent}:`,
-      `  recorded: ${then}`,
-      `  now:      ${now}${now === then ? ", which differs in the shape of its type, or in the call that it belongs to" : ""}`,
-      ...frames,
-      ...Array.from(this.bypasses, ([label, place]) => `It called ${label} ${place}, whose result is not recorded.`),
-    ].join("\n");
+    const then = next.kind === "action" ? this.reporter.describe(next.action, next.excerpt) : NOTHING;
+    const report = this.reporter.difference(
+      this.clocks.time,
+      failure === undefined ? then : `a failure: ${failure}`,
+      now,
+    );
     if (failure !== undefined) return this.stop({ why: "survived", report });
     const error = new GrasError("REPLAY_DIVERGED", `${this.life.name} differs from its recording ${report}`, { cause });
     this.stop({ why: "error", error });
