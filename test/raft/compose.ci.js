@@ -56,7 +56,8 @@ describe("raft-kv under Compose, as its README has it", function () {
     expect(leaderIn(read)).to.be.oneOf(["alpha", "beta", "gamma"]).and.not.equal(leaderIn(written));
 
     await run("docker-compose", "start", leaderIn(written));
-    const logOf = async (host) => recordsOf(await run("docker-compose", "logs", "--no-log-prefix", host));
+    const logOf = async (host) =>
+      recordsOf((await run("docker-compose", "logs", "--no-log-prefix", host)).replace(/^Attaching .*/, ""));
     const starts = async () => (await logOf(leaderIn(written))).filter(({ msg }) => msg.startsWith("Starts in term"));
     while ((await starts()).length < 2) await setTimeout(200);
     await run("docker-compose", "stop");
