@@ -32,7 +32,9 @@ describe("gras replay", function () {
       const [app, dir] = [`examples/${example}`, folderWith()];
       const real = await gras("run", app, "--record", dir);
       const { code, stderr } = await expectSame(app, dir, real);
-      expect([real.code, code, stderr]).to.deep.equal([0, 0, ""]);
+      expect([real.code, code], stderr).to.deep.equal([0, 0]);
+      // One of its tasks reads a file.
+      expect(stderr).to.match(example === "workflow" ? /^(Note: \S+ called fs.readFileSync at .*graph.ts.*\n)+$/ : /^$/);
     });
   }
 
