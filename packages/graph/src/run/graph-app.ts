@@ -1,6 +1,7 @@
 import { type Duration, GrasError, type Node, type Role } from "#core/public";
 import { Dag } from "../graph/dag.js";
 import type { Graph } from "../graph/graph.js";
+import { checkOptions, show } from "../graph/validation.js";
 import { applyScheduler } from "../schedule/plan.js";
 import type { Costs, Scheduler } from "../schedule/scheduler.js";
 import { Coordinator, type Results } from "./coordinator.js";
@@ -18,7 +19,7 @@ export interface GraphAppOptions {
   readonly port?: number;
   /** How often a task may lose its worker or its inputs before the run fails. The default is 100. */
   readonly attempts?: number;
-  /** How long the coordinator waits while it has no worker at all. The default is 10 minutes. */
+  /** How long the coordinator waits while no task can run for want of a worker. The default is 10 minutes. */
   readonly patience?: Duration;
   /** Is called in the coordinator, once every task has ended. */
   readonly done?: (results: Results, node: Node) => unknown;
@@ -36,9 +37,9 @@ const LAN: Required<GraphAppOptions>["costs"] = {
 
 /** The application that runs a graph: one coordinator, and any number of workers. */
 export function graphApp(tasksAndEdges: Graph, options: GraphAppOptions = {}): GraphApp {
+  checkAppOptions(options);
   const { graph } = new Dag(tasksAndEdges, () => undefined);
   const { port = 4000, attempts = 100, patience = "10min" } = options;
-  if (!(attempts >= 1)) throw new GrasError("INVALID_ARGUMENT", `attempts: expected 1 or more, got ${attempts}`);
 
   return {
     worker: (node) => new Worker(node, graph).serve(portOf(node.props, node.ordinal, port)),
@@ -56,6 +57,23 @@ export function graphApp(tasksAndEdges: Graph, options: GraphAppOptions = {}): G
       return results;
     },
   };
+}
+
+/** A wrong `done` would otherwise show only once the whole graph had run. */
+function checkAppOptions(options: GraphAppOptions): void {
+  checkOptions("graphApp", options, ["scheduler", "costs", "port", "attempts", "patience", "done"]);
+  const { costs = LAN, port, attempts, done } = options;
+  const { compute, transfer } = Object(costs) as Partial<Costs>;
+  if (typeof compute !== "function" || typeof transfer !== "function") {
+    throw badOption("costs", "{ compute(task, host), transfer(edge, from, to) }", costs);
+  }
+  if (port !== undefined && !Number.isInteger(port)) throw badOption("port", "a whole number", port);
+  if (attempts !== undefined && !(attempts >= 1)) throw badOption("attempts", "1 or more", attempts);
+  if (done !== undefined && typeof done !== "function") throw badOption("done", "a function", done);
+}
+
+function badOption(name: string, expected: string, value: unknown): GrasError {
+  return new GrasError("INVALID_ARGUMENT", `${name}: expected ${expected}, got ${show(value)}`);
 }
 
 /** Those that the arguments name, or else those of the deployment. Of these, the `mortal` ones are no daemons. */
