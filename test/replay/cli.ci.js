@@ -34,7 +34,9 @@ describe("gras replay", function () {
       const { code, stderr } = await expectSame(app, dir, real);
       expect([real.code, code], stderr).to.deep.equal([0, 0]);
       // One of its tasks reads a file.
-      expect(stderr).to.match(example === "workflow" ? /^(Note: \S+ called fs.readFileSync at .*graph.ts.*\n)+$/ : /^$/);
+      expect(stderr).to.match(
+        example === "workflow" ? /^(Note: \S+ called fs.readFileSync at .*graph.ts.*\n)+$/ : /^$/,
+      );
     });
   }
 
