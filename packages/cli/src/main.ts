@@ -7,6 +7,7 @@ import { addDeployCommand } from "./commands/deploy.js";
 import { addGraphCommand } from "./commands/graph.js";
 import { addNodeCommand } from "./commands/node.js";
 import { addPlatformCommand } from "./commands/platform.js";
+import { addReplayCommand } from "./commands/replay.js";
 import { addRunCommand } from "./commands/run.js";
 import { addSimCommand } from "./commands/sim.js";
 import { addTraceCommand } from "./commands/trace.js";
@@ -54,6 +55,7 @@ function createProgram(): Command {
   addCompareCommand(program);
   addNodeCommand(program);
   addDeployCommand(program);
+  addReplayCommand(program);
   addPlatformCommand(program);
   addGraphCommand(program);
   addCalibrateCommand(program);

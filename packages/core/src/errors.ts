@@ -41,6 +41,8 @@ export type ErrorCode =
   | "JOURNAL_LOCKED"
   | "JOURNAL_CLOSED"
   | "COLLECTIVE_MISMATCH"
+  | "INVALID_RECORDING"
+  | "REPLAY_DIVERGED"
   | DiskErrorCode;
 
 /** As in `node:fs`: `ENOENT`, `ENOSPC`, `EIO` and so on. */

@@ -6,6 +6,7 @@ import { addPort } from "../network-flags.js";
 import { addCommonOptions, wholeNumber } from "../options.js";
 import { printable } from "../printable.js";
 import { addRankOptions } from "../rank-flags.js";
+import { addRecordFlags } from "../record-flags.js";
 import { STDOUT, writeAll } from "../stdio.js";
 
 const TARGETS = { compose: "a Compose file", k8s: "Kubernetes manifests" } as const;
@@ -39,7 +40,7 @@ export function addDeployCommand(program: Command): void {
       .option("--seed <n>", "the seed of node.random() (default: a new one each time)", wholeNumber)
       .option("--max-processes <n>", "refuse a deployment with more entries than this", wholeNumber, 128)
       .option("--force", "overwrite files that gras deploy did not write, or that were edited");
-    addCommonOptions(command).action((path: string, args: string[], options: DeployOptions) =>
+    addCommonOptions(addRecordFlags(command)).action((path: string, args: string[], options: DeployOptions) =>
       write(target, path, { ...options, args }),
     );
   }
