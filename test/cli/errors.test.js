@@ -1,7 +1,9 @@
-import { expectFailure, gras, useDeployments } from "./gras.js";
+import { expect } from "chai";
+import { expectFailure, gras, start, useDeployments, useFolders } from "./gras.js";
 
 describe("errors and exit codes", () => {
   const deploy = useDeployments();
+  const folderWith = useFolders();
 
   for (const [args, pattern] of [
     [["simulate"], /unknown command 'simulate'/],
@@ -22,6 +24,15 @@ describe("errors and exit codes", () => {
   ]) {
     it(`gras ${args.join(" ")} is exit 2`, async () => expectFailure(await gras(...args), 2, pattern));
   }
+
+  it("says where an example is, to a project that lacks it", async () => {
+    const cwd = folderWith();
+    const sim = (app) => start(["sim", app], { cwd }).ended;
+    const missing = await sim("examples/ping");
+    expectFailure(missing, 2, /examples\/ping: no such file or folder\. The example of gras-ts is at /);
+    expect(await sim(/ is at (.*)/.exec(missing.stderr)[1])).to.include({ code: 0 });
+    for (const app of ["examples/absent", "docs"]) expectFailure(await sim(app), 2, /no such file or folder\n$/);
+  });
 
   it("a deadlock is exit 1, with who waits for what", async () => {
     expectFailure(await gras("sim", ...deploy({ role: "starve" })), 1, /Deadlock[^]*starve@alpha.*receive\("count"\)/);

@@ -1,7 +1,9 @@
 import { existsSync, statSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, normalize, relative, sep } from "node:path";
+import { fileURLToPath } from "node:url";
 import { type DeploymentEntry, type Limits, resolveLimits } from "#core";
 import { BAD_INPUT, Failure } from "./failure.js";
+import { MANIFEST } from "./installation.js";
 import { numberOrText, type Pairs } from "./options.js";
 import type { RankOptions } from "./rank-flags.js";
 
@@ -21,9 +23,16 @@ export interface Files {
   readonly platform: string | undefined;
 }
 
+/** The docs and the help name examples as a clone has them. In another project they are inside the installation. */
+function exampleHint(path: string): string {
+  if (!normalize(path).startsWith(`examples${sep}`)) return "";
+  const ours = join(dirname(fileURLToPath(MANIFEST)), path);
+  return existsSync(ours) ? `. The example of gras-ts is at ${relative(".", ours)}` : "";
+}
+
 /** The file that the APP argument stands for. */
 export function findApp(path: string): string {
-  if (!existsSync(path)) throw new Failure(BAD_INPUT, `${path}: no such file or folder`);
+  if (!existsSync(path)) throw new Failure(BAD_INPUT, `${path}: no such file or folder${exampleHint(path)}`);
   const file = statSync(path).isDirectory() ? firstIn(path, APP_NAMES) : path;
   if (file === undefined) throw new Failure(BAD_INPUT, `${path}: this folder has no app.ts or app.js`);
   if (!/\.[cm]?[jt]sx?$/.test(file)) {
