@@ -17,6 +17,11 @@ describe("output", () => {
     expect(await gras()).to.include({ code: 2, stdout: "" });
   });
 
+  it("explains APP only in the help of commands that take one", async () => {
+    expect((await gras("deploy", "--help")).stdout).to.include("APP is");
+    expect((await gras("graph", "--help")).stdout).not.to.include("APP is");
+  });
+
   it("aligns pretty logs, shows extra fields and neutralises control characters", async () => {
     const { stdout } = await gras("sim", ...deploy({ role: "hello", args: ["x"] }, { role: "hostile", host: "b" }));
     expect(stdout.split("\n")).to.have.members([

@@ -16,11 +16,16 @@ import { BAD_INPUT, DONE, exitWith } from "./failure.js";
 import { MANIFEST } from "./installation.js";
 import { STDERR, STDOUT, writeAll } from "./stdio.js";
 
-const EPILOGUE = `
+const APP_HELP = `
 APP is a .ts or .js file, or a folder with app.ts, deployment.json or
 deployment.xml, and optionally platform.xml.
+`;
 
+const EXIT_HELP = `
 Exit codes: 0 done, 1 the application failed, 2 wrong usage or input.`;
+
+const takesApp = (command: Command): boolean =>
+  command.registeredArguments.some((argument) => argument.name() === "app") || command.commands.some(takesApp);
 
 /** Runs the command line, and ends the process even if the application has left a timer or a socket open. */
 export async function main(argv: readonly string[]): Promise<never> {
@@ -41,7 +46,7 @@ function createProgram(): Command {
   const program = new Command("gras")
     .description(description)
     .version(version)
-    .addHelpText("afterAll", EPILOGUE)
+    .addHelpText("afterAll", ({ command }) => (takesApp(command) ? APP_HELP : "") + EXIT_HELP)
     .exitOverride()
     .configureOutput({
       writeOut: (text) => writeAll(STDOUT, text),
