@@ -12,7 +12,12 @@ const APP = join(import.meta.dirname, "workloads.js");
 const ALLTOALL = ["alltoall", "125", "1", "0"];
 const SIMULATED = [
   { title: "100 allreduces of 8 bytes, 1,024 ranks", ranks: 1024, args: ["allreduce", "1", "100"] },
-  { title: "an alltoall of 1 kB, 256 ranks, all at once", ranks: 256, args: [...ALLTOALL, "default"], theirs: "basic_linear" },
+  {
+    title: "an alltoall of 1 kB, 256 ranks, all at once",
+    ranks: 256,
+    args: [...ALLTOALL, "default"],
+    theirs: "basic_linear",
+  },
   { title: "the same by `ring`", ranks: 256, args: [...ALLTOALL, "ring"], theirs: "ring" },
   { title: "the same by `bruck`, which SMPI picks", ranks: 256, args: [...ALLTOALL, "bruck"] },
 ];
@@ -37,7 +42,14 @@ async function simulated(rounds) {
     const [platform, hostfile] = [clusterFile(ranks), join(scratch, "hosts")];
     writeFileSync(hostfile, Array.from({ length: ranks }, (_, rank) => `n${rank}\n`).join(""));
     const flags = ["--hostfile", hostfile, "--platform", platform, "--cfg=network/model:SMPI"];
-    const peerFlags = ["-hostfile", hostfile, "-platform", platform, "--cfg=smpi/simulate-computation:no", `--cfg=smpi/alltoall:${theirs}`];
+    const peerFlags = [
+      "-hostfile",
+      hostfile,
+      "-platform",
+      platform,
+      "--cfg=smpi/simulate-computation:no",
+      `--cfg=smpi/alltoall:${theirs}`,
+    ];
     const { ours, smpi } = await contest(
       { ours: gras("sim", flags, args), smpi: peer && program("smpirun", [...peerFlags, peer, ...args]) },
       rounds,

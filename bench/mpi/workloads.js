@@ -16,7 +16,9 @@ const STEPS = {
 
 export default defineApp({
   async rank(node, [workload, length, times, warm = 0, algorithm]) {
-    const world = await joinWorld(node, { algorithms: { [workload === "alltoall" ? workload : "allreduce"]: algorithm } });
+    const world = await joinWorld(node, {
+      algorithms: { [workload === "alltoall" ? workload : "allreduce"]: algorithm },
+    });
     const out = new Float64Array(Number(length)).fill(1);
     for (let i = 0; i < Number(warm); i++) await STEPS[workload](world, out);
     const start = node.now();
