@@ -196,10 +196,9 @@ describe("gras replay", function () {
     const real = await gras(...node(dir, "draws", "--", "100000"));
     expect(statSync(filesIn(dir)[0]).size).to.be.above(200e6);
     const report = join(folderWith(), "peak.cjs");
-    writeFileSync(
-      report,
-      'process.on("exit", () => fs.writeSync(2, `${process.resourceUsage().maxRSS}`)); const fs = require("fs");',
-    );
+    // A child's maxRSS starts at that of the process which forked it, and VmHWM does not.
+    const peak = String.raw`/VmHWM:\s*(\d+)/.exec(fs.readFileSync("/proc/self/status", "utf8"))[1]`;
+    writeFileSync(report, `const fs = require("fs"); process.on("exit", () => fs.writeSync(2, ${peak}));`);
     const { stdout, stderr } = spawnSync(process.execPath, [
       "--max-old-space-size=48",
       "--require",
