@@ -1,5 +1,4 @@
 import { GrasError } from "#core/public";
-import { type Link, type Loss, lossError } from "../transport/link.js";
 import type { Links } from "../transport/links.js";
 import type { Incoming, Notice } from "../transport/protocol.js";
 import { Agreement, mismatch } from "./agreement.js";
@@ -101,12 +100,6 @@ export class CollectiveState {
       if (since > reminded) this.links.notify(from, this.#notice("waiting", tag, this.#open.get(tag)?.signature ?? ""));
     }
     return Infinity;
-  }
-
-  lost({ rank }: Link, loss: Loss): void {
-    for (const message of this.matcher.unexpectedFrom(rank)) this.matcher.drop(message);
-    for (const receive of this.matcher.postedFrom(rank))
-      this.matcher.fail(receive, lossError(receive.describe(), loss));
   }
 
   /** This rank's role has returned, so a message that is left is part of a collective that it has missed. */

@@ -1,5 +1,5 @@
 import { GrasError } from "#core/public";
-import { type Link, type Loss, lossError } from "../transport/link.js";
+import { type Loss, lossError } from "../transport/link.js";
 import type { Links } from "../transport/links.js";
 import type { Incoming } from "../transport/protocol.js";
 import type { Group } from "./group.js";
@@ -34,7 +34,7 @@ export class Mailbox {
       this.#reviewAny();
     } else {
       const link = this.links.to(receive.from);
-      if (link.loss !== undefined) this.lost(link, link.loss, false);
+      if (link.loss !== undefined) this.matcher.lose(link.rank, link.loss);
       else link.watch();
     }
     return this.matcher.posted.has(receive);
@@ -46,11 +46,9 @@ export class Mailbox {
     if (this.#closed) this.close();
   }
 
-  lost({ rank }: Link, loss: Loss, isNews = true): void {
-    const { matcher } = this;
-    for (const message of matcher.unexpectedFrom(rank)) matcher.drop(message);
-    for (const receive of matcher.postedFrom(rank)) matcher.fail(receive, lossError(receive.describe(), loss));
-    if (!isNews || this.group?.has(rank) !== true) return;
+  lost(rank: number, loss: Loss): void {
+    this.matcher.lose(rank, loss);
+    if (this.group?.has(rank) !== true) return;
     if (loss.died) this.#untold.push(loss);
     if (this.#watchesAll) this.#reviewAny();
   }

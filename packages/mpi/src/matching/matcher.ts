@@ -1,3 +1,4 @@
+import { type Loss, lossError } from "../transport/link.js";
 import type { Incoming } from "../transport/protocol.js";
 
 /** In place of a rank or a tag. */
@@ -83,8 +84,10 @@ export class Matcher {
     return this.#postedBySource.get(from)?.slice() ?? [];
   }
 
-  unexpectedFrom(from: number): Incoming[] {
-    return this.#unexpectedBySource.get(from)?.slice() ?? [];
+  /** A rank has gone: drops its messages, and fails the receives that name it. */
+  lose(rank: number, loss: Loss): void {
+    for (const message of this.#unexpectedBySource.get(rank)?.slice() ?? []) this.drop(message);
+    for (const receive of this.postedFrom(rank)) this.fail(receive, lossError(receive.describe(), loss));
   }
 
   #withdraw(receive: Posted): boolean {

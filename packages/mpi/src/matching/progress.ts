@@ -88,10 +88,10 @@ export class Progress {
     this.hasSeenLoss ||= error instanceof GrasError && error.code === "CONNECTION_LOST";
   };
 
-  lost(link: Link, loss: Loss): void {
+  lost({ rank }: Link, loss: Loss): void {
     for (const { mailbox, collectives } of this.#contexts.values()) {
-      mailbox.lost(link, loss);
-      collectives.lost(link, loss);
+      mailbox.lost(rank, loss);
+      collectives.matcher.lose(rank, loss);
     }
   }
 
