@@ -13,7 +13,8 @@ export interface PeerTarget {
 
 const GONE: PeerTarget = {
   address: "",
-  closeReason: { code: "CONNECTION_LOST", message: "this process has ended" }, // As with any call after the end, `whenClosed` never settles.
+  closeReason: { code: "CONNECTION_LOST", message: "this process has ended" },
+  // As with any call after the end, `whenClosed` never settles.
   isOpen: true,
   noteUse: () => undefined,
   close: () => undefined,

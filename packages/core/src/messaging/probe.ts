@@ -13,13 +13,6 @@ import { Receive } from "./receive.js";
 
 /** One `probe`: a `receive` that leaves it to its caller to ask for the body, and to answer the sender. */
 export class Probe extends Receive {
-  private waits = undefined as unknown as Waits;
-
-  override begin(wait: Wait<Received<AnyMessageType>>): void {
-    this.waits = wait.waits;
-    super.begin(wait);
-  }
-
   protected override get verb(): string {
     return "probe";
   }
@@ -37,7 +30,7 @@ export class Probe extends Receive {
       // Taking it is what reports the fault, to both ends.
       return super.take(message, type);
     }
-    const offer = new OpenOffer(type, payload, this.waits, message);
+    const offer = new OpenOffer(type, payload, this.wait.waits, message);
     this.inbox.remove(message);
     return offer;
   }

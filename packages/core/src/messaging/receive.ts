@@ -22,7 +22,7 @@ export class Receive implements Operation<Result>, Receiver {
   previous: Receiver | undefined = undefined;
   next: Receiver | undefined = undefined;
   private readonly types: Types;
-  private wait = undefined as unknown as Wait<Result>;
+  protected wait = undefined as unknown as Wait<Result>;
   claimed: Arrival | undefined = undefined;
 
   constructor(
