@@ -9,6 +9,9 @@ const LATE_MS = 20;
 const REST_MS = 5;
 const MAX_CATCH_UP_MS = 1000;
 
+/** Bound now, as recording later puts a slower stand-in in its place. */
+const monotonicMs = performance.now.bind(performance);
+
 /** A process's time, its one alarm, and its share of the event loop. */
 export class Clock {
   readonly #originMs: number;
@@ -26,12 +29,12 @@ export class Clock {
   #heardUpTo = -Infinity;
 
   constructor(epochMs: number | undefined, ring: () => void) {
-    this.#originMs = epochMs === undefined ? performance.now() : epochMs - performance.timeOrigin;
+    this.#originMs = epochMs === undefined ? monotonicMs() : epochMs - performance.timeOrigin;
     this.#ring = ring;
   }
 
   now(): number {
-    return (performance.now() - this.#originMs) / 1000;
+    return (monotonicMs() - this.#originMs) / 1000;
   }
 
   setAlarm(at: number): void {
@@ -42,7 +45,7 @@ export class Clock {
 
   /** Whether the event loop has gone too long without a turn. */
   isIoStarved(): boolean {
-    const nowMs = performance.now();
+    const nowMs = monotonicMs();
     if (nowMs - this.#probedMs <= PROBE_MS) return false;
     if (this.#probing) return true;
     this.#probedMs = nowMs;

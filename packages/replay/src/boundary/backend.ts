@@ -37,7 +37,7 @@ export class BoundaryBackend implements Backend {
   }
 
   setAlarm(at: number): void {
-    this.world.act({ a: "alarm", at });
+    this.world.setAlarm(at);
   }
 
   random(): number {

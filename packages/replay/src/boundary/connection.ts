@@ -1,5 +1,5 @@
 import { type Connection, type Endpoint, type EventSink, type Frame, type Greeting, processName } from "#core";
-import { type Action, type ConnectionData, Source, type SubjectEvent } from "../format/records.js";
+import { type ConnectionData, type JsonAction, Source, type SubjectEvent } from "../format/records.js";
 import type { Subject, Subjects, World } from "./world.js";
 
 export class BoundaryConnection implements Connection, Subject {
@@ -31,7 +31,7 @@ export class BoundaryConnection implements Connection, Subject {
   }
 
   write(frame: Frame): void {
-    this.world.act({ a: "send", id: this.number, frame });
+    this.world.send(this.number, frame);
   }
 
   close(failed?: boolean): void {
@@ -42,14 +42,17 @@ export class BoundaryConnection implements Connection, Subject {
     this.end({ a: "abort", id: this.number });
   }
 
+  receive(frame: Frame): void {
+    this.sink.received(this.endpoint, frame);
+  }
+
   hear(event: SubjectEvent): void {
-    if (event.e === "frame") return this.sink.received(this.endpoint, event.frame);
     if (event.e !== "closed") return this.sink.drained(this.endpoint);
     this.subjects.delete(this.number);
     this.sink.closed(this.endpoint, event.reason);
   }
 
-  private end(action: Action): void {
+  private end(action: JsonAction): void {
     this.world.act(action);
     this.subjects.delete(this.number);
   }

@@ -1,7 +1,7 @@
 import type { EventEmitter } from "node:events";
-import { type Exit, observeRole, type Role, type Runtime } from "#core";
+import { type Exit, type Frame, observeRole, type Role, type Runtime } from "#core";
 import type { RunningGlobals } from "#sim";
-import type { Event, Start, SubjectEvent } from "../format/records.js";
+import type { JsonEvent, Start, SubjectEvent } from "../format/records.js";
 import { BoundaryBackend } from "./backend.js";
 import { BoundaryTimers } from "./timers.js";
 import { type FetchArguments, Subjects, type World } from "./world.js";
@@ -44,12 +44,16 @@ export class BoundaryProcess {
     this.globals = Object.assign(new BoundaryTimers(world, this.subjects), { startedAt: 0, loading: false, fetch });
   }
 
-  hear(event: Event, bytes: Uint8Array): void {
+  receive(connection: number, frame: Frame): void {
+    this.subjects.get(connection)?.receive?.(frame);
+  }
+
+  hear(event: JsonEvent, bytes: Uint8Array): void {
     if ("id" in event && event.e !== "accepted") this.subjects.get(event.id)?.hear(event, bytes);
     else this.hearOwn(event);
   }
 
-  private hearOwn(event: Exclude<Event, SubjectEvent>): void {
+  private hearOwn(event: Exclude<JsonEvent, SubjectEvent>): void {
     switch (event.e) {
       // Node runs a module, and a launcher a role, in a microtask. That decides whether its ticks or its promises go first.
       case "load":

@@ -1,5 +1,6 @@
-import { drainTasks, GrasError } from "#core";
+import { drainTasks, type Frame, GrasError } from "#core";
 import type { Event } from "../format/records.js";
+import type { BoundaryProcess } from "./process.js";
 import { whileInUse } from "./shared-use.js";
 
 /** More frames than lie between the event loop and a turn. */
@@ -14,12 +15,14 @@ export const drain =
   });
 
 /** Gives a process one event, and runs all the code that follows from it. */
-export function runTurn(
-  process: { hear(event: Event, bytes: Uint8Array): void },
-  event: Event,
-  bytes: Uint8Array,
-): void {
+export function runTurn(process: BoundaryProcess, event: Event, bytes: Uint8Array): void {
+  if (event.e === "frame") return runFrameTurn(process, event.id, event.frame);
   process.hear(event, bytes);
+  drain();
+}
+
+export function runFrameTurn(process: BoundaryProcess, connection: number, frame: Frame): void {
+  process.receive(connection, frame);
   drain();
 }
 

@@ -1,12 +1,16 @@
 // A recorded process and a replayed one run the very same code down to `World`, where all that they exchange with the
 // outside is plain data. A recording does what it is asked and writes it down, and a replay checks it against the file.
-import type { Action, Draw, Source, SubjectEvent } from "../format/records.js";
+import type { Frame } from "#core";
+import type { Draw, JsonAction, Source, SubjectEvent } from "../format/records.js";
 
 export type FetchArguments = Parameters<typeof fetch>;
 
 export interface World {
+  // Every message has these actions. Apart from the many kinds of `act`, they allocate nothing and V8 sees one shape.
+  send(connection: number, frame: Frame): void;
+  setAlarm(at: number): void;
   /** @param request Of a `fetch`. It is not data, and only a recording has a use for it. */
-  act(action: Action, bytes?: Uint8Array, request?: FetchArguments): void;
+  act(action: JsonAction, bytes?: Uint8Array, request?: FetchArguments): void;
   draw(draw: Draw): number;
   fillRandom(bytes: Uint8Array): void;
   /** @param subject The id of the connection or link, or the URL, that it is about. */
@@ -29,6 +33,8 @@ export interface Subject {
   /** As a report names it. */
   readonly label: string;
   hear(event: SubjectEvent, bytes: Uint8Array): void;
+  /** Present on a connection. */
+  receive?(frame: Frame): void;
 }
 
 /** The requests, connections, links and timers that may still have an event. The process gives odd ids, and the world even ones. */

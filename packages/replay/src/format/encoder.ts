@@ -2,11 +2,11 @@ import { crc32, type Frame, NO_BYTES, type TypeTag } from "#core";
 import { ByteWriter } from "./bytes.js";
 import { BLOCK_HEAD_BYTES, digestOfRest, EXCERPT_BYTES, Tag } from "./layout.js";
 import {
-  type Action,
   type Draw,
   DRAWS,
-  type Event,
   type Header,
+  type JsonAction,
+  type JsonEvent,
   type Note,
   type Source,
   type Stop,
@@ -38,26 +38,35 @@ export class Encoder {
     this.json(Tag.Header, header);
   }
 
-  event(time: number, event: Event, bytes: Uint8Array = NO_BYTES): void {
+  event(time: number, event: JsonEvent, bytes: Uint8Array): void {
     const { out } = this;
-    if (event.e === "frame") return this.received(time, event.id, event.frame);
     this.json(Tag.Event, event);
     out.float(time);
     out.uint(bytes.length);
     out.raw(bytes, 0, bytes.length);
   }
 
-  action(action: Action, bytes: Uint8Array = NO_BYTES): void {
-    if (action.a === "send") {
-      const { frame } = action;
-      this.frame(Tag.Send, action.id, frame);
-      this.excerpt(frame.bytes, frame.start, frame.end);
-    } else if (action.a === "alarm") {
-      this.begin(Tag.Alarm).float(action.at);
-    } else {
-      this.json(Tag.Action, action);
-      this.excerpt(bytes, 0, bytes.length);
-    }
+  received(time: number, connection: number, frame: Frame): void {
+    const { out } = this;
+    this.frame(Tag.Frame, connection, frame);
+    out.float(time);
+    out.uint(frame.end - frame.start);
+    if (frame.fragments === undefined) out.raw(frame.bytes, frame.start, frame.end);
+    else for (const fragment of frame.fragments) out.raw(fragment, 0, fragment.length);
+  }
+
+  action(action: JsonAction, bytes: Uint8Array = NO_BYTES): void {
+    this.json(Tag.Action, action);
+    this.excerpt(bytes, 0, bytes.length);
+  }
+
+  sent(connection: number, frame: Frame): void {
+    this.frame(Tag.Send, connection, frame);
+    this.excerpt(frame.bytes, frame.start, frame.end);
+  }
+
+  alarm(at: number): void {
+    this.begin(Tag.Alarm).float(at);
   }
 
   draw({ of, count }: Draw, drawn: number | Uint8Array): void {
@@ -120,15 +129,6 @@ export class Encoder {
   private json(tag: number, value: object): void {
     const text = JSON.stringify(value);
     this.begin(tag).text(text, FIELDS_BYTES);
-  }
-
-  private received(time: number, connection: number, frame: Frame): void {
-    const { out } = this;
-    this.frame(Tag.Frame, connection, frame);
-    out.float(time);
-    out.uint(frame.end - frame.start);
-    if (frame.fragments === undefined) out.raw(frame.bytes, frame.start, frame.end);
-    else for (const fragment of frame.fragments) out.raw(fragment, 0, fragment.length);
   }
 
   private frame(tag: number, connection: number, { kind, id, type }: Frame): void {

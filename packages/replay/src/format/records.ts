@@ -64,7 +64,6 @@ export interface Fetched {
 
 /** An event for one request, connection, HTTP exchange or timer. */
 export type SubjectEvent = { readonly id: number } & (
-  | { readonly e: "frame"; readonly frame: Frame }
   | { readonly e: "timer" | "drained" | "connected" | "chunk" | "ended" | "pull" | "read" }
   | { readonly e: "completed"; readonly result?: unknown }
   | { readonly e: "failed"; readonly error: ErrorData }
@@ -78,7 +77,10 @@ export type SubjectEvent = { readonly id: number } & (
 );
 
 /** What the world tells a process. Each begins a turn, which lasts until the code that it woke has nothing left to run. */
-export type Event =
+export type Event = { readonly e: "frame"; readonly id: number; readonly frame: Frame } | JsonEvent;
+
+/** The events that have no binary record. */
+export type JsonEvent =
   | SubjectEvent
   | Start
   | { readonly e: "load" | "alarm" | "stop" }
@@ -101,17 +103,21 @@ export type HttpAction = { readonly id: number } & (
 
 /** What a process asks of the world. A replay must ask for the same, in the same order. */
 export type Action =
-  | HttpAction
   | { readonly a: "send"; readonly id: number; readonly frame: Frame }
   | { readonly a: "alarm"; readonly at: number }
+  | Draw
+  | JsonAction;
+
+/** The actions that have no binary record. */
+export type JsonAction =
+  | HttpAction
   | { readonly a: "timer"; readonly id: number; readonly ms?: number }
   | { readonly a: "listen"; readonly id: number; readonly port: number }
   | { readonly a: "dial"; readonly id: number; readonly host: string; readonly port: number }
   | { readonly a: "disk"; readonly id: number; readonly call: { readonly op: string; readonly path: string } }
   | { readonly a: "compute" | "cancel" | "abort"; readonly id: number }
   | { readonly a: "close"; readonly id: number; readonly failed?: true }
-  | { readonly a: "return" }
-  | Draw;
+  | { readonly a: "return" };
 
 /** A request for randomness. `count` is the number of bytes, or the bound of an integer. */
 export interface Draw {

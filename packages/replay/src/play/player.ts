@@ -1,9 +1,9 @@
 import { url as inspectorUrl } from "node:inspector";
-import { GrasError, messageOf, usersFrames } from "#core";
+import { type Frame, GrasError, messageOf, usersFrames } from "#core";
 import { BoundaryProcess, type Program } from "../boundary/process.js";
 import type { ActionRecord, EventRecord } from "../format/decoder.js";
 import type { RecordingReader } from "../format/reader.js";
-import { type Action, type Draw, isExit, Source } from "../format/records.js";
+import { type Action, type Draw, isExit, type JsonEvent, Source } from "../format/records.js";
 import type { RecordedLife } from "./catalog.js";
 import { ReplayedClocks } from "./clocks.js";
 import { isSame } from "./compare.js";
@@ -88,6 +88,14 @@ export class Player implements Owner {
 
   // The process's calls.
 
+  send(connection: number, frame: Frame): void {
+    this.act({ a: "send", id: connection, frame });
+  }
+
+  setAlarm(at: number): void {
+    this.act({ a: "alarm", at });
+  }
+
   act(action: Action, bytes?: Uint8Array): void {
     if (action.a === "return") this.returnedAt = this.clocks.time;
     if (!this.isOver && !this.isUnscripted) this.expect(action, bytes);
@@ -169,7 +177,7 @@ export class Player implements Owner {
 
   private exit(record: EventRecord): void {
     this.beginTurn(record);
-    this.process.hear(record.event, record.bytes);
+    this.process.hear(record.event as JsonEvent, record.bytes);
     this.isOver = true;
   }
 

@@ -1,7 +1,7 @@
 import type { Cancellable, Dialing, DiskCall } from "#core";
 import { dataOf } from "../boundary/errors.js";
 import type { FetchArguments } from "../boundary/world.js";
-import type { Action } from "../format/records.js";
+import type { JsonAction } from "../format/records.js";
 import { afterTurn } from "./after-turn.js";
 import { LiveFetch } from "./fetch.js";
 import { LiveHttp } from "./http.js";
@@ -22,18 +22,7 @@ export class Effects {
     return (this.madeHttp ??= new LiveHttp((this.backend as LiveBackend).http(undefined), this.turns, this.handles));
   }
 
-  perform(action: Action, bytes: Uint8Array | undefined, request: FetchArguments | undefined): void {
-    // Every call has these two. A function that makes closures allocates for them even on a path that makes none.
-    if (action.a === "send") this.handles.get(action.id)?.write?.(action.frame);
-    else if (action.a === "alarm") this.backend?.setAlarm(action.at);
-    else this.performOther(action, bytes, request);
-  }
-
-  private performOther(
-    action: Exclude<Action, { a: "alarm" }>,
-    bytes: Uint8Array | undefined,
-    request: FetchArguments | undefined,
-  ): void {
+  perform(action: JsonAction, bytes: Uint8Array | undefined, request: FetchArguments | undefined): void {
     const { turns, handles } = this;
     const backend = this.backend as LiveBackend;
     switch (action.a) {
@@ -54,7 +43,6 @@ export class Effects {
       case "fetch":
         return new LiveFetch(action.id, turns, handles).start(request as FetchArguments, action.streams);
       case "return":
-      case "draw":
         return;
       default:
         return handles.get(action.id)?.perform(action, bytes);

@@ -1,6 +1,6 @@
 import { dataOf } from "../boundary/errors.js";
 import type { FetchArguments } from "../boundary/world.js";
-import type { Action, SubjectEvent } from "../format/records.js";
+import type { JsonAction, SubjectEvent } from "../format/records.js";
 import { afterTurn } from "./after-turn.js";
 import type { Handle, Handles, Turns } from "./live.js";
 
@@ -25,7 +25,7 @@ export class LiveFetch implements Handle {
     });
   }
 
-  perform(action: Action, bytes: Uint8Array | undefined): void {
+  perform(action: JsonAction, bytes: Uint8Array | undefined): void {
     if (action.a === "cancel") this.handles.delete(this.id);
     afterTurn(() => {
       if (action.a === "pull") this.download?.read().then(this.downloaded, this.failed);

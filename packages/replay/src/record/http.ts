@@ -1,5 +1,5 @@
 import type { HttpClientEndpoint, HttpLink, HttpTransport, Request, RequestHead, ResponseHead } from "#core";
-import type { Action, SubjectEvent } from "../format/records.js";
+import type { JsonAction, SubjectEvent } from "../format/records.js";
 import { afterTurn, deferTasks } from "./after-turn.js";
 import type { Handle, Handles, Turns } from "./live.js";
 
@@ -11,7 +11,7 @@ export class LiveHttp {
     private readonly handles: Handles,
   ) {}
 
-  listen({ port, acceptor, timeout }: Extract<Action, { a: "listen-http" }>, request: Request): void {
+  listen({ port, acceptor, timeout }: Extract<JsonAction, { a: "listen-http" }>, request: Request): void {
     const { turns, handles } = this;
     const requested = (head: RequestHead, link: HttpLink<ResponseHead>): LiveLink => {
       const live = new LiveLink(handles.nextId(), true, turns, handles);
@@ -44,7 +44,7 @@ class LiveLink implements Handle, HttpClientEndpoint {
     handles.set(id, this);
   }
 
-  perform(action: Action, bytes: Uint8Array | undefined): void {
+  perform(action: JsonAction, bytes: Uint8Array | undefined): void {
     const { a } = action;
     if (a === "write" && !action.isLast) return this.writeNow(action.head, bytes);
     if (a === "close" || a === "abort" || (a === "write" && this.isServer)) this.handles.delete(this.id);

@@ -1,5 +1,5 @@
 import type { Backend, EventSink, Frame } from "#core";
-import type { Action, Event } from "../format/records.js";
+import type { JsonAction, JsonEvent } from "../format/records.js";
 
 /** The real backend, as a recording needs it. */
 export interface LiveBackend extends Backend {
@@ -23,16 +23,18 @@ export type Questions = Pick<EventSink, "ended" | "accepting" | "greeting">;
 /** The way into a recorded process. */
 export interface Turns {
   /** Gives it the event now. Only the backend's own queue may call this. */
-  give(event: Event, bytes?: Uint8Array): void;
+  give(event: JsonEvent, bytes?: Uint8Array): void;
+  /** As `give`, for a frame. */
+  receive(connection: number, frame: Frame): void;
   /** From anywhere else. */
-  post(event: Event, bytes?: Uint8Array): void;
+  post(event: JsonEvent, bytes?: Uint8Array): void;
   /** Runs `step` from that queue. */
   queue(step: () => void): void;
 }
 
 /** The real object behind an id: a dial, a connection, a link, a timer or a request. */
 export interface Handle {
-  perform(action: Action, bytes: Uint8Array | undefined): void;
+  perform(action: JsonAction, bytes: Uint8Array | undefined): void;
   write?(frame: Frame): void;
   /** The backlog of a connection, or whether a link has room. */
   read?(): number;

@@ -1,10 +1,10 @@
 import { randomFillSync, randomInt } from "node:crypto";
-import { messageOf, NO_BYTES, usersFrames } from "#core";
+import { type Frame, messageOf, NO_BYTES, usersFrames } from "#core";
 import { active, setActive } from "#sim";
 import { BoundaryProcess, type Program } from "../boundary/process.js";
-import { drain, runTurn } from "../boundary/turn.js";
+import { drain, runFrameTurn, runTurn } from "../boundary/turn.js";
 import type { FetchArguments } from "../boundary/world.js";
-import { type Action, type Draw, type Event, type Machine, type Note, Source } from "../format/records.js";
+import { type Draw, type JsonAction, type JsonEvent, type Machine, type Note, Source } from "../format/records.js";
 import { afterTurn, beginDeferring, runDeferred } from "./after-turn.js";
 import { Effects } from "./effects.js";
 import type { Flusher } from "./flusher.js";
@@ -43,31 +43,37 @@ export class Recorder implements Owner, Turns {
 
   // Turns.
 
-  give(event: Event, bytes: Uint8Array = NO_BYTES): void {
-    const isFrame = event.e === "frame";
-    if (!isFrame || !this.followsFrame) {
-      // What the backend has queued goes first, and as its own.
-      drain();
-      this.now();
-      if (isFrame) (this.effects.backend as LiveBackend).whenIdle(this.endBatch);
-    }
+  give(event: JsonEvent, bytes: Uint8Array = NO_BYTES): void {
+    this.catchUp();
+    this.flusher.encoder?.event(this.time, event, bytes);
+    if (event.e === "stop") this.isStopping = false;
     beginDeferring();
-    const outer = this.beginTurn(event, bytes);
+    const outer = this.beginTurn();
     let isWhole = false;
     try {
       runTurn(this.process, event, bytes);
       isWhole = true;
     } finally {
-      this.hasCrashed ||= !isWhole;
-      this.globals.inside = this.inTurn = false;
-      setActive(outer);
-      this.flusher.endTurn();
-      this.guard?.endTurn();
-      this.followsFrame = !runDeferred() && isFrame && isWhole;
+      this.endTurn(outer, isWhole);
+      this.followsFrame = false;
     }
   }
 
-  post(event: Event, bytes?: Uint8Array): void {
+  receive(connection: number, frame: Frame): void {
+    if (!this.followsFrame) this.beginBatch();
+    this.flusher.encoder?.received(this.time, connection, frame);
+    beginDeferring();
+    const outer = this.beginTurn();
+    let isWhole = false;
+    try {
+      runFrameTurn(this.process, connection, frame);
+      isWhole = true;
+    } finally {
+      this.followsFrame = this.endTurn(outer, isWhole);
+    }
+  }
+
+  post(event: JsonEvent, bytes?: Uint8Array): void {
     this.queue(() => this.give(event, bytes));
   }
 
@@ -80,7 +86,8 @@ export class Recorder implements Owner, Turns {
     const event = { e: "emit", name: "exit", args: [code] } as const;
     this.globals.inside = false;
     this.now();
-    const outer = this.beginTurn(event, NO_BYTES);
+    this.flusher.encoder?.event(this.time, event, NO_BYTES);
+    const outer = this.beginTurn();
     try {
       this.process.hear(event, NO_BYTES);
     } finally {
@@ -92,7 +99,24 @@ export class Recorder implements Owner, Turns {
 
   // The process's calls.
 
-  act(action: Action, bytes?: Uint8Array, request?: FetchArguments): void {
+  send(connection: number, frame: Frame): void {
+    const wasInside = this.leave();
+    try {
+      this.flusher.encoder?.sent(connection, frame);
+      this.effects.handles.get(connection)?.write?.(frame);
+    } finally {
+      this.enter(wasInside);
+    }
+  }
+
+  setAlarm(at: number): void {
+    const wasInside = this.leave();
+    this.flusher.encoder?.alarm(at);
+    this.effects.backend?.setAlarm(at);
+    this.enter(wasInside);
+  }
+
+  act(action: JsonAction, bytes?: Uint8Array, request?: FetchArguments): void {
     const wasInside = this.leave();
     try {
       this.flusher.encoder?.action(action, bytes);
@@ -178,21 +202,37 @@ export class Recorder implements Owner, Turns {
     this.flusher.close({ reason: "real-io", text });
   }
 
+  /** What the backend has queued goes first, and as its own. */
+  private catchUp(): void {
+    drain();
+    this.now();
+  }
+
+  private beginBatch(): void {
+    this.catchUp();
+    (this.effects.backend as LiveBackend).whenIdle(this.endBatch);
+  }
+
   private readonly endBatch = (): void => {
     this.followsFrame = false;
   };
 
-  private beginTurn(event: Event, bytes: Uint8Array): typeof active {
-    const { encoder } = this.flusher;
-    if (encoder !== undefined) {
-      encoder.event(this.time, event, bytes);
-      this.flusher.beginTurn(this.time);
-    }
-    if (event.e === "stop") this.isStopping = false;
+  private beginTurn(): typeof active {
+    this.flusher.beginTurn(this.time);
     const outer = active;
     setActive(this.globals);
     this.globals.inside = this.inTurn = true;
     return outer;
+  }
+
+  /** Returns whether the turn has left nothing to drain. */
+  private endTurn(outer: typeof active, isWhole: boolean): boolean {
+    this.hasCrashed ||= !isWhole;
+    this.globals.inside = this.inTurn = false;
+    setActive(outer);
+    this.flusher.endTurn();
+    this.guard?.endTurn();
+    return !runDeferred() && isWhole;
   }
 
   /** From here to `enter`, the globals are the real ones. These two are `outside` without its closure. */

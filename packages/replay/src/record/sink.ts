@@ -1,6 +1,6 @@
 import type { CloseReason, Connection, Endpoint, Frame, Greeting, Request } from "#core";
 import { dataOf } from "../boundary/errors.js";
-import type { Action, ConnectionData } from "../format/records.js";
+import type { JsonAction, ConnectionData } from "../format/records.js";
 import { afterTurn } from "./after-turn.js";
 import type { Handle, Handles, LiveSink, Questions, Turns } from "./live.js";
 
@@ -65,7 +65,7 @@ export class RecordingSink implements LiveSink {
   }
 
   received(endpoint: Endpoint, frame: Frame): void {
-    this.turns.give({ e: "frame", id: (endpoint as Token).id, frame });
+    this.turns.receive((endpoint as Token).id, frame);
   }
 
   drained(endpoint: Endpoint): void {
@@ -98,7 +98,7 @@ class LiveConnection implements Handle {
     this.connection.write(frame);
   }
 
-  perform(action: Action): void {
+  perform(action: JsonAction): void {
     if (action.a !== "close" && action.a !== "abort") return;
     this.handles.delete(action.id);
     afterTurn(() => (action.a === "close" ? this.connection.close(action.failed) : this.connection.abort()));

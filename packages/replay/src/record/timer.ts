@@ -1,4 +1,4 @@
-import type { Action } from "../format/records.js";
+import type { JsonAction } from "../format/records.js";
 import type { Handle, Handles, Turns } from "./live.js";
 
 /** One of Node's own timers, so that those of a recorded process fire when and in the order that they otherwise would. */
@@ -12,7 +12,7 @@ export class LiveTimer implements Handle {
     private readonly handles: Handles,
   ) {}
 
-  perform(action: Action): void {
+  perform(action: JsonAction): void {
     clearTimeout(this.timeout);
     clearImmediate(this.immediate);
     if (action.a !== "timer") return void this.handles.delete(this.id);
