@@ -9,11 +9,21 @@ const SIDE = 1000;
 
 /** Calls a second. */
 export async function pings({ ping }) {
-  const call = async (seq) => {
-    const reply = await ping({ seq, text: "hello" });
-    if (reply.seq !== seq || reply.text !== "hello") throw new Error(`${seq} came back as ${JSON.stringify(reply)}`);
-  };
+  const call = checked(ping);
   return { many: await rate(FIRST_WARM_UP_MS, 64, call), lone: await rate(WARM_UP_MS, 1, call) };
+}
+
+/**
+ * The same from a cold start, for two entrants of similar speed. V8 compiles a function after a number of calls, so
+ * after equal times the slower one would also be the less compiled.
+ */
+export async function countedPings({ ping }) {
+  const call = checked(ping);
+  return {
+    cold: await rateOf(200_000, 64, call),
+    warm: await rateOf(600_000, 64, call),
+    lone: await rateOf(20_000, 1, call),
+  };
 }
 
 /** Items a second, in streams that follow each other. */
@@ -40,6 +50,23 @@ export async function matrices({ echo }) {
     strictEqual((await echo(matrix)).data[cell], count);
   });
   return { bulk: (calls * 2 * data.byteLength) / 1e6 };
+}
+
+function checked(ping) {
+  return async (seq) => {
+    const reply = await ping({ seq, text: "hello" });
+    if (reply.seq !== seq || reply.text !== "hello") throw new Error(`${seq} came back as ${JSON.stringify(reply)}`);
+  };
+}
+
+async function rateOf(calls, inFlight, call) {
+  const start = performance.now();
+  let count = 0;
+  const caller = async () => {
+    while (count < calls) await call(count++);
+  };
+  await Promise.all(Array.from({ length: inFlight }, caller));
+  return calls / ((performance.now() - start) / 1000);
 }
 
 async function rate(warmUpMs, inFlight, call) {

@@ -4,7 +4,11 @@ import { join } from "node:path";
 import { contest, measure } from "../contest.js";
 import { announce, megabytes, printTable, seconds, times, whole } from "../table.js";
 
-const RATES = { many: "small RPCs, 64 in flight", lone: "small RPCs, one at a time" };
+const RATES = {
+  cold: "the first 200,000 small RPCs, 64 in flight",
+  warm: "the next 600,000",
+  lone: "20,000 more, one at a time",
+};
 /** Raft's leader sends ten rounds of heartbeats a second. */
 const IDLE_ROUNDS = { "6 minutes": 3600, "an hour": 36_000 };
 
@@ -12,7 +16,7 @@ const run = (script, ...args) => measure(process.execPath, [join(import.meta.dir
 
 export default async function (rounds) {
   announce("the cost of recording");
-  const entrant = (file) => () => run("../real/client.js", file, "pings");
+  const entrant = (file) => () => run("../real/client.js", file, "countedPings");
   const { off, on } = await contest({ off: entrant("./ours.js"), on: entrant("./recorded.js") }, rounds);
   const rate = (calls) => `${whole(calls)} calls/s`;
   printTable([
