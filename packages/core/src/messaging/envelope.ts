@@ -18,6 +18,12 @@ export const Stage = {
 } as const;
 export type Stage = (typeof Stage)[keyof typeof Stage];
 
+/** The call that waits for the body of a message. */
+export interface Claim {
+  /** The body has arrived, or never will. */
+  fetchEnded(arrived: boolean): void;
+}
+
 /** What few messages need. */
 interface Notes<Item> {
   /** The payload, once a filter has asked for it. */
@@ -48,8 +54,7 @@ export class Envelope<Sender = unknown> implements Frame, Body {
   stage: Stage = Stage.Outside;
   /** Its place in the order of arrival. */
   rank = 0;
-  /** The call that waits for its body. That of an accepted message is told whether it has come. */
-  claim: { searchAgain(arrived?: boolean): void } | undefined = undefined;
+  claim: Claim | undefined = undefined;
   previous: Envelope<Sender> | undefined = undefined;
   next: Envelope<Sender> | undefined = undefined;
   notes: Notes<Envelope<Sender>> | undefined = undefined;

@@ -110,13 +110,13 @@ export class Inbox {
   }
 
   fetched(message: Arrival, arrived: boolean): void {
-    if (message.stage === Stage.Accepted) return message.claim?.searchAgain(arrived);
+    if (message.stage === Stage.Accepted) return message.claim?.fetchEnded(arrived);
     if (message.stage !== Stage.Fetching) return;
     if (!arrived) return this.discard(message);
     message.sender.tracer?.fetched(message);
     message.sender.intake.fetchEnded(message.rank);
     this.advance(message, Stage.Ready);
-    if (message.claim !== undefined) message.claim.searchAgain();
+    if (message.claim !== undefined) message.claim.fetchEnded(true);
     else this.offer(message);
     this.listener?.wake();
   }
@@ -136,7 +136,7 @@ export class Inbox {
     if (channel.intake.unread === 0) return;
     const messages = this.messages().filter(({ sender }) => sender === channel);
     for (const message of messages) this.remove(message);
-    for (const message of messages) message.claim?.searchAgain();
+    for (const message of messages) message.claim?.fetchEnded(false);
   }
 
   drained(channel: Channel): void {
@@ -206,7 +206,7 @@ export class Inbox {
   /** Removes a message that nobody may have. Whoever waited for it, or behind it, looks again. */
   private discard(message: Arrival): void {
     this.remove(message);
-    message.claim?.searchAgain();
+    message.claim?.fetchEnded(false);
     this.listener?.wake();
   }
 

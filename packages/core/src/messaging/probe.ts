@@ -5,7 +5,7 @@ import { type Operation, Wait } from "../waiting/wait.js";
 import type { Waits } from "../waiting/waits.js";
 import type { Arrival } from "./channel.js";
 import type { Connection } from "./connection.js";
-import { Stage } from "./envelope.js";
+import { type Claim, Stage } from "./envelope.js";
 import { throwFrame } from "./failure.js";
 import { FrameKind } from "./frame.js";
 import { decode } from "./opening.js";
@@ -80,7 +80,7 @@ class OpenOffer implements Offer {
 }
 
 /** Brings over the body of an offer, if it is not here, and tells the sender. */
-class Accept implements Operation<undefined> {
+class Accept implements Operation<undefined>, Claim {
   private wait = undefined as unknown as Wait<undefined>;
 
   constructor(
@@ -107,10 +107,10 @@ class Accept implements Operation<undefined> {
     this.message.claim = undefined;
   }
 
-  searchAgain(arrived?: boolean): void {
+  fetchEnded(arrived: boolean): void {
     const { message } = this;
     this.abandon();
-    if (arrived === true) {
+    if (arrived) {
       message.sender.tracer?.fetched(message);
       this.finish();
     } else {

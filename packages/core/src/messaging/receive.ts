@@ -4,7 +4,7 @@ import { invalid } from "../base/arguments.js";
 import type { List } from "../base/list.js";
 import type { Operation, Wait } from "../waiting/wait.js";
 import type { Arrival, Channel } from "./channel.js";
-import { Stage } from "./envelope.js";
+import { type Claim, Stage } from "./envelope.js";
 import type { Inbox, Receiver } from "./inbox.js";
 import { isViolation } from "./opening.js";
 import type { Selector } from "./selector.js";
@@ -18,7 +18,7 @@ type Types = AnyMessageType | readonly AnyMessageType[];
  * One `receive`. If its oldest match is an announced `deliver`, it claims that message and waits for the body. The
  * message counts as in the inbox until then, so giving up loses nothing.
  */
-export class Receive implements Operation<Result>, Receiver {
+export class Receive implements Operation<Result>, Receiver, Claim {
   previous: Receiver | undefined = undefined;
   next: Receiver | undefined = undefined;
   private readonly types: Types;
@@ -40,7 +40,7 @@ export class Receive implements Operation<Result>, Receiver {
     else if (types.length === 0) throw invalid(this.verb, "at least one type", types);
     else for (const type of types) checkType(type, this.verb, "message");
     this.selector?.check();
-    if (this.inbox.size > 0 || this.selector !== undefined) this.searchAgain();
+    if (this.inbox.size > 0 || this.selector !== undefined) this.search();
     if (wait.endRank === 0) this.inbox.addReceiver(this);
   }
 
@@ -70,17 +70,8 @@ export class Receive implements Operation<Result>, Receiver {
     return false;
   }
 
-  /** At the start, and whenever the claimed message has arrived or gone. */
-  searchAgain(): void {
-    const claimed = this.unclaim();
-    const from = this.selector?.from;
-    try {
-      const message = claimed !== undefined && claimed.stage !== Stage.Outside ? claimed : this.oldestMatch(from);
-      if (message !== undefined) this.accept(message);
-      else if (typeof from === "object" && !from.usable) this.wait.giveUp(from.lostError(this.describe()));
-    } catch (error) {
-      this.wait.giveUp(error);
-    }
+  fetchEnded(): void {
+    this.search();
   }
 
   acceptAtOnce(message: Arrival): boolean {
@@ -126,6 +117,18 @@ export class Receive implements Operation<Result>, Receiver {
     return { type, payload: this.inbox.take(message, type), from: message.sender.peer };
   }
 
+  private search(): void {
+    const claimed = this.unclaim();
+    const from = this.selector?.from;
+    try {
+      const message = claimed !== undefined && claimed.stage !== Stage.Outside ? claimed : this.oldestMatch(from);
+      if (message !== undefined) this.accept(message);
+      else if (typeof from === "object" && !from.usable) this.wait.giveUp(from.lostError(this.describe()));
+    } catch (error) {
+      this.wait.giveUp(error);
+    }
+  }
+
   private accept(message: Arrival): void {
     if (this.needsBody(message)) {
       this.claimed = message;
@@ -138,7 +141,7 @@ export class Receive implements Operation<Result>, Receiver {
       result = this.take(message, type);
     } catch (error) {
       if (!isViolation(error)) throw error;
-      if (this.wait.endRank === 0) this.searchAgain();
+      if (this.wait.endRank === 0) this.search();
       return;
     }
     this.abandon();
