@@ -9,7 +9,8 @@ import { printable } from "../printable.js";
 import { onInterrupt } from "../signals.js";
 import { Child } from "./child.js";
 import type { Collector } from "./collector.js";
-import { Merger } from "./merger.js";
+import type { Merger } from "./merger.js";
+import { PromptMerger } from "./prompt-merger.js";
 import { machineTime, type Plan, type Question, type Report } from "./protocol.js";
 import { schedule } from "./schedule.js";
 import { TimedMerger } from "./timed-merger.js";
@@ -24,7 +25,7 @@ interface Fault {
 /** Runs each entry of a deployment as a child process, and outlives them all. */
 export class Launcher {
   readonly #plan: Plan;
-  readonly #merger: Merger | TimedMerger;
+  readonly #merger: Merger;
   readonly #collector: Collector | undefined;
   readonly #output = new LiveOutput((error) => {
     this.#outputError = error;
@@ -47,7 +48,7 @@ export class Launcher {
     const printer = new Printer(format, plan.deployment, this.#output.print);
     const now = (): number => secondsSince(this.#epoch);
     this.#merger =
-      plan.record === undefined ? new Merger(printer, now) : new TimedMerger(printer, plan.deployment, now);
+      plan.record === undefined ? new PromptMerger(printer, now) : new TimedMerger(printer, plan.deployment, now);
   }
 
   /** Resolves to an exit code, or rejects with the first failure, once no child is left. */
@@ -155,7 +156,7 @@ export class Launcher {
       this.#onFault(child, machineTime(), BAD_INPUT, `cannot load ${this.#plan.app}: it ended the process`);
     }
     this.#alive.delete(child);
-    if (this.#merger instanceof TimedMerger) this.#merger.leave(child.entry);
+    this.#merger.leave?.(child.entry);
     if (!child.stopped) this.#onRoleOver(child, machineTime());
     this.#stopLoneDaemons();
   }

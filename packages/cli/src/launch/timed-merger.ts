@@ -1,6 +1,6 @@
 import { type DeploymentEntry, Heap, type HeapItem } from "#core";
 import type { Printer } from "../printer.js";
-import { parseRecord } from "./merger.js";
+import { type Merger, parseRecord } from "./merger.js";
 import { RECORD_MARK, TIME_MARK } from "./protocol.js";
 
 /** The longest that a child which is busy, and so does not tell the time, holds up the lines of the others. */
@@ -15,8 +15,8 @@ interface Source {
   time: number;
 }
 
-/** Merges the children's standard output strictly by time, as a replay does. A line waits until every child has passed it. */
-export class TimedMerger {
+/** Merges strictly by time, as a replay does. A line waits until every child has passed it. */
+export class TimedMerger implements Merger {
   readonly #sources: Map<DeploymentEntry, Source>;
   readonly #held = new Heap<HeapItem & { readonly print: () => void }>();
   #count = 0;
@@ -49,7 +49,6 @@ export class TimedMerger {
     this.#release(0);
   }
 
-  /** The child has ended. */
   leave(from: DeploymentEntry): void {
     (this.#sources.get(from) as Source).time = Infinity;
     this.#release(0);
