@@ -140,6 +140,20 @@ describe("messages between ranks", () => {
         expect(results[1]).to.deep.equal([["TIMEOUT", "CANCELLED"], { source: 0, tag: 3, bytes: 4 }, [1, 2]]),
     ));
 
+  it("stay where they are when a receive has a timeout that is no duration", () =>
+    inBoth(
+      2,
+      async (world) => {
+        if (world.rank === 0) return world.send(1, t.int32, 7);
+        await world.probe(0);
+        const codes = [];
+        for (const timeout of ["soon", -1, NaN, null])
+          codes.push((await failureOf(world.recv(0, t.int32, { timeout }))).code);
+        return [codes, (await world.recv(0, t.int32, { timeout: "1s" })).value];
+      },
+      (results) => expect(results[1]).to.deep.equal([Array(4).fill("INVALID_ARGUMENT"), 7]),
+    ));
+
   it("are found by a loop that polls", async () => {
     const sim = new Simulation();
     const [poller] = deployRanks(sim, 2, async (world, node) => {

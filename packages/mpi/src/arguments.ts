@@ -1,6 +1,6 @@
 // Checks for callers that the compiler has not seen.
 import { inspect } from "node:util";
-import { GrasError } from "#core/public";
+import { type Duration, GrasError, type Node } from "#core/public";
 import { ALGORITHMS, type Algorithms } from "./api.js";
 
 const MAX_TAG = 2 ** 31 - 1;
@@ -28,6 +28,16 @@ export function checkRank(rank: number, size: number, what: string): number {
 export function checkTag(tag: number, call: string): number {
   if (Number.isInteger(tag) && tag >= 0 && tag <= MAX_TAG) return tag + 0;
   throw invalid(`${call}: tag`, `a whole number from 0 to ${MAX_TAG}`, tag);
+}
+
+/** Only the node can read a duration's text, so it is given one for a timer that never runs. */
+export function checkTimeout(node: Node, timeout: Duration): void {
+  if (typeof timeout === "number" && timeout >= 0) return;
+  try {
+    node.after(timeout, () => undefined).cancel();
+  } catch {
+    throw invalid("timeout", 'a duration, such as 1.5 or "250ms"', timeout);
+  }
 }
 
 export function checkValues<T>(values: readonly T[] | undefined, size: number, call: string): readonly T[] {

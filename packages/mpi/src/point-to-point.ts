@@ -1,6 +1,6 @@
 import { type Description, type Duration, GrasError, type Node, pack, unpack } from "#core/public";
 import type { RecvOptions, SendOptions, Status } from "./api.js";
-import { checkOptions, checkRank, checkTag, invalid } from "./arguments.js";
+import { checkOptions, checkRank, checkTag, checkTimeout, invalid } from "./arguments.js";
 import { copy } from "./collectives/values.js";
 import type { Group } from "./matching/group.js";
 import { ANY } from "./matching/matcher.js";
@@ -116,6 +116,7 @@ export class PointToPoint {
     const { tag = 0, timeout, signal } = options ?? {};
     const receive = new Receive(from, tag === "any" ? ANY : checkTag(tag, call), call === "recv", this);
     if (signal !== undefined && !(signal instanceof AbortSignal)) throw invalid("signal", "an AbortSignal", signal);
+    if (timeout !== undefined) checkTimeout(this.progress.node, timeout);
     if (signal?.aborted) throw cancelled(receive, signal);
     if (mailbox.post(receive) && (timeout !== undefined || signal !== undefined)) {
       limit(this.progress.node, receive, { timeout, signal }, (error) => mailbox.matcher.fail(receive, error));
@@ -143,7 +144,7 @@ function limit(node: Node, receive: Receive, { timeout, signal }: RecvOptions, f
     .then(() => (node.now() > start ? undefined : node.sleep(POLL_SECONDS, options)))
     .then(
       () => fail(timedOut(receive, timeout)),
-      () => over.signal.aborted || fail(invalid("timeout", 'a duration, such as 1.5 or "250ms"', timeout)),
+      (error: unknown) => over.signal.aborted || fail(error),
     );
 }
 
