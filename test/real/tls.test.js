@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { createServer } from "node:https";
 import { connect } from "node:net";
 import { connect as connectTls } from "node:tls";
 import { expect } from "chai";
@@ -108,4 +109,34 @@ describe("TLS", () => {
       expect((await failureOf(run((node) => node.listen(0), { tls }))).message).to.match(why);
     }
   });
+});
+
+describe("fetch through a proxy with TLS", () => {
+  async function fetchThrough(proxyOptions, tls) {
+    const proxy = createServer(proxyOptions, (request, response) => {
+      response.end(`${request.url} for ${request.socket.getPeerCertificate().subject?.CN ?? "anyone"}`);
+    });
+    await once(proxy.listen(0, "127.0.0.1"), "listening");
+    const hosts = { shop: `wss://localhost:${proxy.address().port}/shop/` };
+    const role = async (node) => (await node.fetch("http://shop/cart")).text();
+    return run(role, { hosts, tls }).finally(() => proxy.close());
+  }
+
+  it("trusts the process's CA", async () => {
+    expect(await fetchThrough(plain, { ca })).to.equal("/shop/cart for anyone");
+  });
+
+  it("shows the process's certificate", async () => {
+    expect(await fetchThrough({ ...plain, ca, requestCert: true }, member)).to.equal("/shop/cart for member");
+  });
+
+  for (const [what, proxyOptions, tls, code] of [
+    ["another CA's proxy", strangers.issue("localhost"), { ca }, "UNABLE_TO_VERIFY_LEAF_SIGNATURE"],
+    ["a certificate for another name", issue("elsewhere"), { ca }, "ERR_TLS_CERT_ALTNAME_INVALID"],
+    ["an own CA that it was not given", plain, undefined, "UNABLE_TO_VERIFY_LEAF_SIGNATURE"],
+  ]) {
+    it(`fails on ${what}`, async () => {
+      expect((await failureOf(fetchThrough(proxyOptions, tls))).cause.code).to.equal(code);
+    });
+  }
 });

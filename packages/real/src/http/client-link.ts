@@ -14,11 +14,22 @@ import {
   type RequestHead,
 } from "#core";
 import type { Target } from "../dial/route.js";
+import type { Tls } from "../handshake/tls.js";
 import type { EventBatch } from "./batch.js";
 import { MAX_PARSED_HEAD_BYTES } from "./parser.js";
 
 function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+/**
+ * The ways to connect to a target, best first. A proxy may have a certificate from the process's own CA, or one that any
+ * `https:` URL could have.
+ */
+function openersOf({ host, port, secure }: Target, tls: Tls | undefined): (() => Socket)[] {
+  if (!secure) return [() => connect({ host, port })];
+  const asToAnySite = (): Socket => connectTls({ host, port, servername: isIP(host) === 0 ? host : undefined });
+  return tls ? [() => tls.connect({ host, port }, host), asToAnySite] : [asToAnySite];
 }
 
 /** One request, on a connection of its own. One that was kept could have died, which no simulation would show. */
@@ -35,6 +46,7 @@ export class ClientLink implements HttpLink<RequestHead> {
     private readonly endpoint: HttpClientEndpoint,
     address: string,
     targets: Promise<readonly Target[]>,
+    private readonly tls: Tls | undefined,
   ) {
     this.#connect(address, targets).then(
       () => this.#tell(() => endpoint.connected()),
@@ -70,17 +82,18 @@ export class ClientLink implements HttpLink<RequestHead> {
   async #connect(address: string, targets: Promise<readonly Target[]>): Promise<void> {
     const { signal } = this.#closed;
     const failures = [];
-    for (const { host, port, secure, path = "" } of await targets) {
-      if (signal.aborted) return;
-      const servername = isIP(host) === 0 ? host : undefined;
-      const socket = (this.#socket = secure ? connectTls({ host, port, servername }) : connect({ host, port }));
-      try {
-        await once(socket, secure ? "secureConnect" : "connect", { signal });
-        socket.setNoDelay().on("error", this.#broke);
-        this.#pathPrefix = path.replace(/\/$/, "");
-        return;
-      } catch (error) {
-        failures.push(error);
+    for (const target of await targets) {
+      for (const open of openersOf(target, this.tls)) {
+        if (signal.aborted) return;
+        const socket = (this.#socket = open());
+        try {
+          await once(socket, target.secure ? "secureConnect" : "connect", { signal });
+          socket.setNoDelay().on("error", this.#broke);
+          this.#pathPrefix = target.path?.replace(/\/$/, "") ?? "";
+          return;
+        } catch (error) {
+          failures.push(error);
+        }
       }
     }
     const isRefused = failures.length === 0 || failures.some((error) => codeOf(error) === CONNECTION_REFUSED);

@@ -9,12 +9,12 @@ import {
   type HttpLink,
   type HttpTransport,
   isLoopback,
-  type Limits,
   type Request as BackendRequest,
   type RequestHead,
 } from "#core";
 import { Listener } from "../accept/listener.js";
 import { route, type Target } from "../dial/route.js";
+import type { LocalEnd } from "../handshake/local-end.js";
 import type { EventQueue } from "../transport/event-queue.js";
 import { LOOPBACK_V4, LOOPBACK_V6 } from "../transport/loopback.js";
 import type { Resource } from "../transport/resource.js";
@@ -27,7 +27,7 @@ import { type HttpNetwork, isOurs } from "./network.js";
 export class RealHttp implements HttpTransport {
   constructor(
     private readonly network: HttpNetwork,
-    private readonly limits: Limits,
+    private readonly local: Pick<LocalEnd, "limits" | "tls">,
     private readonly events: EventQueue,
     private readonly sink: Pick<EventSink, "completed" | "failed" | "warn" | "ended">,
     private readonly resources: Set<Resource>,
@@ -48,7 +48,8 @@ export class RealHttp implements HttpTransport {
   connect(url: URL, endpoint: HttpClientEndpoint): HttpLink<RequestHead> {
     const address = addressOf(url);
     const events = new EventBatch(this.events);
-    return new ClientLink(events, endpoint, formatAddress(address.host, address.port), this.#targets(address));
+    const named = formatAddress(address.host, address.port);
+    return new ClientLink(events, endpoint, named, this.#targets(address), this.local.tls);
   }
 
   fetchOutside(input: string | URL | Request, init: RequestInit | undefined): Promise<Response> {
@@ -62,7 +63,7 @@ export class RealHttp implements HttpTransport {
     if (sink.ended) return port;
     const bind = network.openHttp.includes(port) ? (network.bind ?? "::") : undefined;
     const warn = (text: string): void => events.post(() => sink.warn(text));
-    const service = new HttpService(acceptor, events, this.limits);
+    const service = new HttpService(acceptor, events, this.local.limits);
     const listener = new Listener(port, { ...network, bind }, service, warn, this.resources);
     const granted = await listener.port;
     network.onHttpPort?.(granted, listener.actualPort);

@@ -80,7 +80,7 @@ export class RealBackend implements LiveBackend {
   }
 
   http(): HttpTransport {
-    return new RealHttp(this.#network, this.#local.limits, this.#events, this.#sink, this.#resources);
+    return new RealHttp(this.#network, this.#local, this.#events, this.#sink, this.#resources);
   }
 
   dial(address: Address, endpoint: Endpoint): Dialing {
