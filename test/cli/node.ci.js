@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { createServer } from "node:https";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "chai";
@@ -52,6 +54,41 @@ describe("gras node, deployed", () => {
       server.child.kill("SIGTERM");
     }
     expect(await server.ended).to.include({ code: 0 });
+  });
+
+  it("fetches through a proxy that only Node's own authorities vouch for, whatever --tls-ca says", async () => {
+    const site = makeAuthority("public");
+    const folder = folderWith({
+      ours: makeAuthority("ours").ca,
+      public: site.ca,
+      "app.mjs": `export default { get: async (node) => node.log.info(await (await node.fetch("http://shop/")).text()) };`,
+    });
+    const proxy = createServer(site.issue("localhost"), (_request, response) => response.end("welcome"));
+    await once(proxy.listen(0, "127.0.0.1"), "listening");
+    const flags = ["--tls-ca", "ours", "--resolve", `shop=wss://localhost:${proxy.address().port}`];
+    const env = { ...process.env, NODE_EXTRA_CA_CERTS: join(folder, "public") };
+    const { ended } = start(["node", "app.mjs", "get", ...flags], { cwd: folder, env });
+    expect((await ended.finally(() => proxy.close())).stdout).to.include("welcome");
+  });
+
+  it("takes the TLS files from the environment, unless a flag names them", async () => {
+    const { ca, issue } = makeAuthority("ours");
+    const folder = folderWith({ ca, ...issue("localhost"), other: makeAuthority("theirs").ca });
+    const [GRAS_TLS_CA_FILE, GRAS_TLS_CERT_FILE, GRAS_TLS_KEY_FILE] = ["ca", "cert", "key"].map((name) =>
+      join(folder, name),
+    );
+    const server = node(["serve", "0", "--host", "alpha"], { GRAS_TLS_CERT_FILE, GRAS_TLS_KEY_FILE });
+    try {
+      const visit = ["visit", `localhost:${await portOf(server)}`];
+      expect((await node(visit, { GRAS_TLS_CA_FILE }).ended).stdout).to.include("reached alpha");
+      expectFailure(await node(visit).ended, 1, /takes only TLS/);
+      const overruled = node([...visit, "--tls-ca", join(folder, "other")], { GRAS_TLS_CA_FILE });
+      expectFailure(await overruled.ended, 1, /not trusted/);
+      expectFailure(await node(visit, { GRAS_TLS_CA_FILE: "" }).ended, 2, /--tls-ca: cannot read/);
+    } finally {
+      server.child.kill("SIGTERM");
+    }
+    await server.ended;
   });
 
   it("is healthy before --start-time, and exits 0 on SIGTERM", async () => {

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import type { ProcessOptions } from "#real";
 import { BAD_INPUT, Failure } from "./failure.js";
 import type { Pairs } from "./options.js";
@@ -27,9 +27,9 @@ export function addNetworkFlags(command: Command): Command {
     .option("--health-port <n>", "answer GET /healthz on this port", portNumber)
     .option("--secret-file <file>", "the shared secret (default: from GRAS_SECRET or GRAS_SECRET_FILE)")
     .option("--insecure", "allow listening beyond loopback with no secret")
-    .option("--tls-ca <file>", "use TLS, and trust only these authorities")
-    .option("--tls-cert <file>", "use TLS, and show this certificate")
-    .option("--tls-key <file>", "the certificate's private key")
+    .addOption(new Option("--tls-ca <file>", "use TLS, and trust only these authorities").env("GRAS_TLS_CA_FILE"))
+    .addOption(new Option("--tls-cert <file>", "use TLS, and show this certificate").env("GRAS_TLS_CERT_FILE"))
+    .addOption(new Option("--tls-key <file>", "the certificate's private key").env("GRAS_TLS_KEY_FILE"))
     .option("--tls-require-client-cert", "let in only diallers with a certificate from the CA")
     .option("--expose-stacks", "show callers the stack of what an RPC callback threw");
 }
