@@ -169,6 +169,28 @@ describe("gras deploy", () => {
     expect(copy).to.deep.equal(await loadDeployment(join(out, "d.json")));
   });
 
+  it("tells how the image reaches a cluster", async () => {
+    const project = projectWith();
+    const pushing = await deploy("k8s", project, "--image", "reg:5000/t:1");
+    expect(pushing).to.match(/docker build .*\n {2}docker push reg:5000\/t:1\n/);
+    expect(await deploy("k8s", project))
+      .to.include("--image REGISTRY/NAME:TAG")
+      .and.not.to.include("docker push");
+  });
+
+  it("tells what kubectl delete erases", async () => {
+    const project = projectWith();
+    const [disk, record] = [
+      ["--disk", "1GiB"],
+      ["--record", join(project, "recorded")],
+    ];
+    const erased = async (...flags) => /erases the (.*)\./.exec(await deploy("k8s", project, ...flags))?.[1];
+    expect(await erased()).to.equal(undefined);
+    expect(await erased(...disk)).to.equal("disks");
+    expect(await erased(...record)).to.equal("recordings");
+    expect(await erased(...disk, ...record)).to.equal("disks and recordings");
+  });
+
   const needing = (specifier) => ({ "package.json": { dependencies: { mine: specifier } } });
   for (const [what, entries, files, flags, pattern] of [
     ["an unknown role", [{ role: "idel" }], {}, [], /deployment\.json:\d+: unknown role "idel"/],

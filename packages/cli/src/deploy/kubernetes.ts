@@ -40,22 +40,33 @@ export function kubernetesOutput(plan: Plan): Output {
   objects.unshift(...claims(plan));
   objects.push(...plan.containers.flatMap((container) => publishedServices(plan, container)));
   const advice = [
-    "To run it, with an image that the cluster can pull:",
-    `  docker build -f ${shown(plan.dockerfile)} -t ${plan.image.replace(/@.*/, "")} ${shown(plan.project.root)}`,
+    ...howToBuild(plan),
     `  openssl rand -hex 32 | kubectl create secret generic ${secretName(plan)} --from-file=secret=/dev/stdin`,
     `  kubectl apply -f ${shown(path)}`,
   ];
   for (const { publicPort } of plan.options.publish ?? []) {
     advice.push(`  kubectl port-forward service/${publishedName(plan, publicPort)} ${publicPort}`);
   }
-  if (plan.diskSize !== undefined)
-    advice.push("kubectl delete -f with that file deletes the claims too, and so erases the disks.");
+  const claimed = [...(plan.diskSize === undefined ? [] : ["disks"]), ...(plan.recordings ? ["recordings"] : [])];
+  if (claimed.length > 0)
+    advice.push(`kubectl delete -f with that file deletes the claims too, and so erases the ${claimed.join(" and ")}.`);
   if (plan.recordings) {
     const folder = shown(plan.recordings.folder);
     advice.push("To replay a pod, copy its recordings while it runs:", `  kubectl cp POD:${RECORD_FOLDER} ${folder}`);
     advice.push(`  gras replay ${shown(plan.app)} ${folder}`);
   }
   return { file: { path, content: stamped(objects.map(toYaml).join("---\n")) }, advice };
+}
+
+/** An image whose name has no slash is in no registry that the user can push to. */
+function howToBuild({ image, dockerfile, project }: Plan): string[] {
+  const tag = image.replace(/@.*/, "");
+  const build = `  docker build -f ${shown(dockerfile)} -t ${tag} ${shown(project.root)}`;
+  if (tag.includes("/")) return ["To run it:", build, `  docker push ${tag}`];
+  return [
+    `To run it on a cluster that has this machine's images (for any other, give --image REGISTRY/NAME:TAG):`,
+    build,
+  ];
 }
 
 function secretName(plan: Plan): string {
