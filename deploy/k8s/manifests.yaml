@@ -1,4 +1,4 @@
-# Written by gras deploy, format 1, checksum 4ac309c45c73.
+# Written by gras deploy, format 1, checksum 4deb78da23c5.
 apiVersion: "v1"
 kind: "Service"
 metadata:
@@ -102,6 +102,9 @@ spec:
         fsGroup: 1000
         seccompProfile:
           type: "RuntimeDefault"
+        sysctls:
+          - name: "net.ipv4.ip_unprivileged_port_start"
+            value: "0"
       containers:
         - name: "gras"
           image: "gras-token-ring:local"
@@ -198,6 +201,9 @@ spec:
         fsGroup: 1000
         seccompProfile:
           type: "RuntimeDefault"
+        sysctls:
+          - name: "net.ipv4.ip_unprivileged_port_start"
+            value: "0"
       containers:
         - name: "gras"
           image: "gras-token-ring:local"
@@ -293,6 +299,9 @@ spec:
         fsGroup: 1000
         seccompProfile:
           type: "RuntimeDefault"
+        sysctls:
+          - name: "net.ipv4.ip_unprivileged_port_start"
+            value: "0"
       containers:
         - name: "gras"
           image: "gras-token-ring:local"
@@ -388,6 +397,9 @@ spec:
         fsGroup: 1000
         seccompProfile:
           type: "RuntimeDefault"
+        sysctls:
+          - name: "net.ipv4.ip_unprivileged_port_start"
+            value: "0"
       containers:
         - name: "gras"
           image: "gras-token-ring:local"
@@ -483,6 +495,9 @@ spec:
         fsGroup: 1000
         seccompProfile:
           type: "RuntimeDefault"
+        sysctls:
+          - name: "net.ipv4.ip_unprivileged_port_start"
+            value: "0"
       containers:
         - name: "gras"
           image: "gras-token-ring:local"

@@ -117,6 +117,12 @@ describe("gras deploy", () => {
       }
     });
 
+    it("lets every pod listen on a port below 1024", () => {
+      const pods = objects.flatMap(({ spec }) => spec.template?.spec ?? []);
+      const allowed = [{ name: "net.ipv4.ip_unprivileged_port_start", value: "0" }];
+      expect(pods.map(({ securityContext }) => securityContext.sysctls)).to.deep.equal(Array(6).fill(allowed));
+    });
+
     it("gives each pod a headless Service that selects it alone", () => {
       for (const { metadata, spec } of objects.filter(({ kind }) => kind === "Service")) {
         expect(spec).to.include({ clusterIP: "None", publishNotReadyAddresses: true });

@@ -172,6 +172,8 @@ function pod(plan: Plan, container: Container): object {
       // Or each new pod would open the earlier recordings to its group.
       ...(plan.recordings && { fsGroupChangePolicy: "OnRootMismatch" }),
       seccompProfile: { type: "RuntimeDefault" },
+      // So that a role can listen on port 80. Docker sets this by itself, and not every cluster's runtime does.
+      sysctls: [{ name: "net.ipv4.ip_unprivileged_port_start", value: "0" }],
     },
     ...affinityOf(plan, container),
     containers: [processContainer(plan, container)],
