@@ -117,6 +117,12 @@ describe("gras deploy", () => {
       }
     });
 
+    it("lets every pod listen on a port below 1024", () => {
+      const pods = objects.flatMap(({ spec }) => spec.template?.spec ?? []);
+      const allowed = [{ name: "net.ipv4.ip_unprivileged_port_start", value: "0" }];
+      expect(pods.map(({ securityContext }) => securityContext.sysctls)).to.deep.equal(Array(6).fill(allowed));
+    });
+
     it("gives each pod a headless Service that selects it alone", () => {
       for (const { metadata, spec } of objects.filter(({ kind }) => kind === "Service")) {
         expect(spec).to.include({ clusterIP: "None", publishNotReadyAddresses: true });
@@ -167,6 +173,28 @@ describe("gras deploy", () => {
     expect(far.command).to.include("--deployment=./deploy/t.deployment.json");
     const copy = await loadDeployment(join(project, "deploy/t.deployment.json"));
     expect(copy).to.deep.equal(await loadDeployment(join(out, "d.json")));
+  });
+
+  it("tells how the image reaches a cluster", async () => {
+    const project = projectWith();
+    const pushing = await deploy("k8s", project, "--image", "reg:5000/t:1");
+    expect(pushing).to.match(/docker build .*\n {2}docker push reg:5000\/t:1\n/);
+    expect(await deploy("k8s", project))
+      .to.include("--image REGISTRY/NAME:TAG")
+      .and.not.to.include("docker push");
+  });
+
+  it("tells what kubectl delete erases", async () => {
+    const project = projectWith();
+    const [disk, record] = [
+      ["--disk", "1GiB"],
+      ["--record", join(project, "recorded")],
+    ];
+    const erased = async (...flags) => /erases the (.*)\./.exec(await deploy("k8s", project, ...flags))?.[1];
+    expect(await erased()).to.equal(undefined);
+    expect(await erased(...disk)).to.equal("disks");
+    expect(await erased(...record)).to.equal("recordings");
+    expect(await erased(...disk, ...record)).to.equal("disks and recordings");
   });
 
   const needing = (specifier) => ({ "package.json": { dependencies: { mine: specifier } } });
