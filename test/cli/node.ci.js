@@ -56,7 +56,7 @@ describe("gras node, deployed", () => {
     expect(await server.ended).to.include({ code: 0 });
   });
 
-  it("fetches through a proxy that only Node's own authorities vouch for, whatever --tls-ca says", async () => {
+  it("fetches through a proxy that Node's own authorities vouch for, unless --tls-ca names others", async () => {
     const site = makeAuthority("public");
     const folder = folderWith({
       ours: makeAuthority("ours").ca,
@@ -65,10 +65,14 @@ describe("gras node, deployed", () => {
     });
     const proxy = createServer(site.issue("localhost"), (_request, response) => response.end("welcome"));
     await once(proxy.listen(0, "127.0.0.1"), "listening");
-    const flags = ["--tls-ca", "ours", "--resolve", `shop=wss://localhost:${proxy.address().port}`];
-    const env = { ...process.env, NODE_EXTRA_CA_CERTS: join(folder, "public") };
-    const { ended } = start(["node", "app.mjs", "get", ...flags], { cwd: folder, env });
-    expect((await ended.finally(() => proxy.close())).stdout).to.include("welcome");
+    const args = ["node", "app.mjs", "get", "--resolve", `shop=wss://localhost:${proxy.address().port}`];
+    const options = { cwd: folder, env: { ...process.env, NODE_EXTRA_CA_CERTS: join(folder, "public") } };
+    try {
+      expect((await start(args, options).ended).stdout).to.include("welcome");
+      expectFailure(await start([...args, "--tls-ca", "ours"], options).ended, 1, /fetch failed/);
+    } finally {
+      proxy.close();
+    }
   });
 
   it("takes the TLS files from the environment, unless a flag names them", async () => {

@@ -22,14 +22,11 @@ function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
 }
 
-/**
- * The ways to connect to a target, best first. A proxy may have a certificate from the process's own CA, or one that any
- * `https:` URL could have.
- */
-function openersOf({ host, port, secure }: Target, tls: Tls | undefined): (() => Socket)[] {
-  if (!secure) return [() => connect({ host, port })];
-  const asToAnySite = (): Socket => connectTls({ host, port, servername: isIP(host) === 0 ? host : undefined });
-  return tls ? [() => tls.connect({ host, port }, host), asToAnySite] : [asToAnySite];
+function open({ host, port, secure }: Target, tls: Tls | undefined): Socket {
+  if (!secure) return connect({ host, port });
+  return (
+    tls?.connect({ host, port }, host) ?? connectTls({ host, port, servername: isIP(host) === 0 ? host : undefined })
+  );
 }
 
 /** One request, on a connection of its own. One that was kept could have died, which no simulation would show. */
@@ -83,17 +80,15 @@ export class ClientLink implements HttpLink<RequestHead> {
     const { signal } = this.#closed;
     const failures = [];
     for (const target of await targets) {
-      for (const open of openersOf(target, this.tls)) {
-        if (signal.aborted) return;
-        const socket = (this.#socket = open());
-        try {
-          await once(socket, target.secure ? "secureConnect" : "connect", { signal });
-          socket.setNoDelay().on("error", this.#broke);
-          this.#pathPrefix = target.path?.replace(/\/$/, "") ?? "";
-          return;
-        } catch (error) {
-          failures.push(error);
-        }
+      if (signal.aborted) return;
+      const socket = (this.#socket = open(target, this.tls));
+      try {
+        await once(socket, target.secure ? "secureConnect" : "connect", { signal });
+        socket.setNoDelay().on("error", this.#broke);
+        this.#pathPrefix = target.path?.replace(/\/$/, "") ?? "";
+        return;
+      } catch (error) {
+        failures.push(error);
       }
     }
     const isRefused = failures.length === 0 || failures.some((error) => codeOf(error) === CONNECTION_REFUSED);
