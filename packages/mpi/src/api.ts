@@ -45,18 +45,18 @@ export interface Status {
 
 export interface SendOptions {
   /** From 0, which is the default, to 2^31 - 1. */
-  readonly tag?: number;
+  readonly tag?: number | undefined;
 }
 
 /** `timeout` and `signal` apply until a message has been matched, so giving up loses none. */
 export interface RecvOptions extends Pick<WaitOptions, "timeout" | "signal"> {
   /** The default is 0. */
-  readonly tag?: number | "any";
+  readonly tag?: number | "any" | undefined;
 }
 
 export interface RootOptions {
   /** The default is 0. */
-  readonly root?: number;
+  readonly root?: number | undefined;
 }
 
 /** A group of ranks: MPI's communicator. A call that is not awaited yet is the non-blocking form. */

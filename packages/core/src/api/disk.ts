@@ -6,7 +6,7 @@ export type FileData = string | NodeJS.ArrayBufferView;
 export interface ReadFileOptions {
   readonly encoding?: BufferEncoding | null;
   readonly flag?: string | number;
-  readonly signal?: AbortSignal;
+  readonly signal?: AbortSignal | undefined;
 }
 
 export interface WriteFileOptions extends ReadFileOptions {

@@ -15,28 +15,28 @@ export const PASS: unique symbol = Symbol.for("gras-ts.pass");
 
 export interface SendOptions extends WaitOptions {
   /** The exact size that the simulator charges. The real backend ignores it. */
-  readonly simulatedBytes?: number;
+  readonly simulatedBytes?: number | undefined;
 }
 
 export interface MeasureOptions extends WaitOptions {
   /** Only the first call with this key in a simulation is timed, and later ones cost the same. The work still runs. */
-  readonly once?: string;
+  readonly once?: string | undefined;
 }
 
 export interface ReceiveOptions<Payload> extends WaitOptions {
   /** Only from this connection, or from peers with this address or host name. */
-  readonly from?: Peer | string;
+  readonly from?: Peer | string | undefined;
   /** Only a message for which this is true. It may be asked more than once about one message. */
-  readonly filter?: (payload: Payload, from: Peer) => boolean;
+  readonly filter?: ((payload: Payload, from: Peer) => boolean) | undefined;
 }
 
 export interface ServeOptions extends WaitOptions {
   /** Returns once this is true. It is asked at the start, after each callback, and after any other call has ended. */
-  readonly until?: () => boolean;
+  readonly until?: (() => boolean) | undefined;
   /** Returns after this long. */
-  readonly duration?: Duration;
+  readonly duration?: Duration | undefined;
   /** How many callbacks may be running at once. The default is 1. */
-  readonly concurrency?: number;
+  readonly concurrency?: number | undefined;
 }
 
 /** One connection. Once closed, it stays closed. */

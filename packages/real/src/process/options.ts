@@ -47,7 +47,7 @@ export interface ProcessOptions {
   /** Where the recording of all its lives in that folder stops. The default is 1 GiB. */
   readonly maxRecordBytes?: number;
   /** Ends `serve` when it aborts. */
-  readonly signal?: AbortSignal;
+  readonly signal?: AbortSignal | undefined;
 }
 
 /** What a launcher adds, to make several processes one run. */
