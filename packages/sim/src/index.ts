@@ -21,6 +21,7 @@ export {
   simulation as runningSimulation,
 } from "./sandbox/active.js";
 export { installGlobals, isRegistered, registerGlobals, replaceGlobals, restoreGlobals } from "./sandbox/globals.js";
+export { stepOutside } from "./sandbox/outside.js";
 export type { RunningGlobals, RunningProcess } from "./sandbox/process-globals.js";
 export { GlobalScope, switchScope } from "./sandbox/scope.js";
 export { install, replace, simulated } from "./sandbox/stand-in.js";

@@ -1,4 +1,4 @@
-import { type ActiveSimulation, type GlobalScope, type RunningGlobals, type RunningProcess, switchScope } from "#sim";
+import { type ActiveSimulation, type GlobalScope, type RunningGlobals, type RunningProcess, stepOutside } from "#sim";
 import { type Machine, Source } from "../format/records.js";
 import type { World } from "./world.js";
 
@@ -22,15 +22,7 @@ export abstract class BoundaryGlobals implements ActiveSimulation {
   abstract isolate(): GlobalScope;
 
   outside<Result>(action: () => Result): Result {
-    if (!this.inside) return action();
-    this.inside = false;
-    const scope = switchScope(undefined);
-    try {
-      return action();
-    } finally {
-      switchScope(scope);
-      this.inside = true;
-    }
+    return stepOutside(this, action);
   }
 
   now(): number {

@@ -6,6 +6,7 @@ import type { TurnListener } from "../kernel/kernel.js";
 import type { RunStatus } from "../kernel/run-status.js";
 import type { ActiveSimulation, RandomStream } from "./active.js";
 import { replaceGlobals, restoreGlobals } from "./globals.js";
+import { stepOutside } from "./outside.js";
 import type { RunningProcess, SandboxedProcess } from "./process-globals.js";
 import { CHILD_PROCESS, FILE_IO, NETWORK_IO } from "./real-world.js";
 import { GlobalScope, switchScope } from "./scope.js";
@@ -81,17 +82,13 @@ export class Sandbox implements ActiveSimulation, TurnListener {
     this.#lastAsyncId = asyncId;
   }
 
-  /** Runs code of the real world in the middle of a turn. */
+  /** What the action opens is the real world's, and no I/O of the process's. */
   outside<Result>(action: () => Result): Result {
     if (!this.inside) return action();
     this.#findNewResource();
-    this.inside = false;
-    const scope = switchScope(undefined);
     try {
-      return action();
+      return stepOutside(this, action);
     } finally {
-      switchScope(scope);
-      this.inside = true;
       this.#resources = getActiveResourcesInfo();
     }
   }
