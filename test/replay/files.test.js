@@ -87,6 +87,35 @@ describe("a recording's file", () => {
     }
   });
 
+  it("has no secret that JSON escapes, or whose end an excerpt cuts off", async () => {
+    const secret = `quoted"and\\slashed-${"0123456789".repeat(4)}`;
+    const authority = makeAuthority("test");
+    const { cert, key } = authority.issue("localhost");
+    const lines = key.split("\n").filter((line) => line.length === 64);
+    const solo = async (node) => {
+      await node.disk.writeFile("secret", secret.padStart(256 + 4, "."));
+      await node.disk.writeFile("key", key.padStart(key.length + 150, "."));
+    };
+    const props = { secret, key, trimmed: key.trim() };
+    const { dir, outcomes } = await record({ solo }, { secret, tls: { ca: authority.ca, cert, key }, props });
+    const text = readFileSync(filesIn(dir)[0], "latin1");
+    expect([outcomes.solo.status, lines.length > 0]).to.deep.equal(["fulfilled", true]);
+    expect(text).to.include(`...${"*".repeat(secret.length - 4)}`);
+    for (const hidden of ["slashed", "0123456789", ...lines]) expect(text).not.to.include(hidden);
+  });
+
+  it("leaves a variable that holds the secret to the replaying machine", async () => {
+    const secret = "0123456789abcdef-the-shared-secret";
+    const solo = (node) => node.log.info(process.env.REPLAY_TOKEN.slice(0, 10));
+    process.env.REPLAY_TOKEN = `Bearer ${secret}`;
+    try {
+      const { logs } = await expectSameReplay({ solo }, await record({ solo }, { secret }));
+      expect(logs[0].msg).to.equal("Bearer 012");
+    } finally {
+      delete process.env.REPLAY_TOKEN;
+    }
+  });
+
   it("stops at its limit with one warning, for all its lives together, and the role goes on", async () => {
     const solo = counter(300);
     const { dir, logs, outcomes } = await record({ solo }, { maxRecordBytes: 8192 });

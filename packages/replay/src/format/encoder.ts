@@ -11,6 +11,7 @@ import {
   type Source,
   type Stop,
 } from "./records.js";
+import type { Secrets } from "./secrets.js";
 
 export const BLOCK_BYTES = 64 * 1024;
 /** More than the numbers of any record take. */
@@ -26,7 +27,7 @@ export class Encoder {
   private lastNumber = 0;
 
   /** @param secrets Are overwritten wherever a block has them. */
-  constructor(private readonly secrets: readonly Buffer[]) {
+  constructor(private readonly secrets: Secrets) {
     this.out.rewind(BLOCK_HEAD_BYTES);
   }
 
@@ -105,10 +106,7 @@ export class Encoder {
   /** The records so far, as a block that holds until `clear`. */
   seal(): Buffer {
     const block = this.out.buffer.subarray(0, this.out.at);
-    for (const secret of this.secrets) {
-      for (let at = BLOCK_HEAD_BYTES; (at = block.indexOf(secret, at)) !== -1;)
-        block.fill("*", at, (at += secret.length));
-    }
+    this.secrets.overwrite(block, BLOCK_HEAD_BYTES);
     block.writeUInt32LE(this.sizeBytes, 0);
     block.writeUInt32LE(~this.sizeBytes >>> 0, 4);
     block.writeUInt32LE(crc32(block, BLOCK_HEAD_BYTES, block.length), 8);

@@ -4,6 +4,7 @@ import { Encoder } from "./encoder.js";
 import { fileOf, livesIn } from "./folder.js";
 import { FINAL_SIZE_AT, FINAL_SIZE_BYTES, MAGIC, PREAMBLE_BYTES, VERSION, VERSION_AT } from "./layout.js";
 import type { Header, Stop } from "./records.js";
+import type { Secrets } from "./secrets.js";
 
 /** Kept under the limit, for the record that says why it stopped. */
 const STOP_BYTES = 512;
@@ -17,7 +18,7 @@ export interface WriterOptions {
   readonly dir: string;
   /** For all the lives of the process together, so that one which crashes for ever fills no disk. */
   readonly maxBytes: number;
-  readonly secrets: readonly Buffer[];
+  readonly secrets: Secrets;
 }
 
 /** The file of one life of a process. Once it is open nothing here throws: a failure stops it. */

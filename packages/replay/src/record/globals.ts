@@ -7,6 +7,7 @@ import { BoundaryGlobals, MEASUREMENTS } from "../boundary/globals.js";
 import type { BoundaryProcess } from "../boundary/process.js";
 import type { World } from "../boundary/world.js";
 import type { Machine, Note } from "../format/records.js";
+import type { Secrets } from "../format/secrets.js";
 import type { Turns } from "./live.js";
 
 /** A program that reads ever new names is told of no more than these. */
@@ -40,6 +41,7 @@ export class RecordedGlobals extends BoundaryGlobals {
   constructor(
     private readonly owner: Owner,
     machine: Machine,
+    private readonly secrets: Secrets,
     private readonly processOf: () => BoundaryProcess,
   ) {
     super(owner, machine);
@@ -78,7 +80,8 @@ export class RecordedGlobals extends BoundaryGlobals {
   readVariable(name: string, value: string | undefined): void {
     if (this.variables.has(name) || this.variables.size === MAX_VARIABLES) return;
     this.variables.add(name);
-    if (!PRIVATE_KEY.test(value ?? "")) this.owner.note({ n: "env", name, value });
+    const isSecret = value !== undefined && (PRIVATE_KEY.test(value) || this.secrets.areIn(value));
+    if (!isSecret) this.owner.note({ n: "env", name, value });
   }
 
   /** Once the recording has the names, it tells that much of every variable. */

@@ -5,6 +5,7 @@ import { BoundaryProcess, type Program } from "../boundary/process.js";
 import { drain, runFrameTurn, runTurn } from "../boundary/turn.js";
 import type { FetchArguments } from "../boundary/world.js";
 import { type Draw, type JsonAction, type JsonEvent, type Machine, type Note, Source } from "../format/records.js";
+import type { Secrets } from "../format/secrets.js";
 import { afterTurn, beginDeferring, runDeferred } from "./after-turn.js";
 import { Effects } from "./effects.js";
 import type { Flusher } from "./flusher.js";
@@ -36,8 +37,9 @@ export class Recorder implements Owner, Turns {
     program: Omit<Program, "listeners">,
     label: string,
     machine: Machine,
+    secrets: Secrets,
   ) {
-    this.globals = new RecordedGlobals(this, machine, () => this.process);
+    this.globals = new RecordedGlobals(this, machine, secrets, () => this.process);
     this.process = new BoundaryProcess(this, { ...program, listeners: this.globals.listeners }, label);
   }
 

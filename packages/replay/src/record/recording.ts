@@ -6,6 +6,7 @@ import type { Program } from "../boundary/process.js";
 import { whileInUse } from "../boundary/shared-use.js";
 import { trimStacks } from "../boundary/turn.js";
 import type { Header, Start, Stop } from "../format/records.js";
+import { Secrets } from "../format/secrets.js";
 import { RecordingWriter, type WriterOptions } from "../format/writer.js";
 import { afterTurn } from "./after-turn.js";
 import { Flusher } from "./flusher.js";
@@ -16,7 +17,8 @@ import { Recorder } from "./recorder.js";
 import { RecordingSink } from "./sink.js";
 
 export interface RecordingOptions
-  extends WriterOptions, Pick<Header, "host" | "role" | "ordinal" | "place" | "logLevel"> {
+  extends Omit<WriterOptions, "secrets">, Pick<Header, "host" | "role" | "ordinal" | "place" | "logLevel"> {
+  readonly secrets: readonly Buffer[];
   /** Whether the OS process runs another program besides the role. */
   readonly isEmbedded: boolean;
 }
@@ -59,8 +61,9 @@ export class Recording {
   private isLogOpen = false;
 
   /** Throws if it cannot write to the folder, unless that is for lack of room. */
-  constructor({ dir, maxBytes, secrets, isEmbedded, ...identity }: RecordingOptions) {
+  constructor({ dir, maxBytes, secrets: given, isEmbedded, ...identity }: RecordingOptions) {
     const header = { ...identity, openedAt: Date.now(), machine: thisMachine() };
+    const secrets = new Secrets(given);
     const writer = new RecordingWriter(header, { dir, maxBytes, secrets });
     this.flusher = new Flusher(writer, (stop) => this.stopped(stop));
     const program: Omit<Program, "listeners"> = {
@@ -68,7 +71,7 @@ export class Recording {
       start: (event) => (this.program.start as Program["start"])(event),
     };
     const label = processName(identity.role, identity.host, identity.ordinal);
-    this.recorder = new Recorder(this.flusher, program, label, header.machine);
+    this.recorder = new Recorder(this.flusher, program, label, header.machine, secrets);
     this.releases = [takeOverGlobals()];
     if (isEmbedded) {
       const guard = (this.recorder.guard = new ForeignCodeGuard(this.recorder.globals));
