@@ -179,6 +179,14 @@ describe("replay", () => {
       expect(logs.map(({ msg }) => msg)).to.deep.equal(["first"]);
     });
 
+    it("for a serve whose signal was aborted before the start", async () => {
+      const solo = async (node) => {
+        await node.serve({ timeout: "1s" });
+        node.log.info("stops");
+      };
+      await expectSameReplay({ solo }, await record({ solo }, { signal: AbortSignal.abort() }));
+    });
+
     it("when the program around runProcess goes on from a promise of the role's", async () => {
       let started;
       const solo = async (node) => {

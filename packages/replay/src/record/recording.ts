@@ -56,9 +56,9 @@ export class Recording {
   private readonly recorder: Recorder;
   private readonly releases: (() => void)[];
   private readonly program: Partial<Omit<Program, "listeners">> = {};
-  /** Waits for the log to open. */
+  /** Waits for the start, as a request to stop serving does. Until then there is no runtime to hear of them. */
   private warning: string | undefined = undefined;
-  private isLogOpen = false;
+  private hasStarted = false;
 
   /** Throws if it cannot write to the folder, unless that is for lack of room. */
   constructor({ dir, maxBytes, secrets: given, isEmbedded, ...identity }: RecordingOptions) {
@@ -118,14 +118,15 @@ export class Recording {
       this.program.start = () => ({ runtime, role, exit, observer: observer && this.unrecorded(observer) });
       const settings = { epoch, args, props, deployment, limits, exposeStacks };
       recorder.queue(() => recorder.give({ e: "start", lastId: recorder.process.subjects.lastId, ...settings }));
-      this.isLogOpen = true;
+      this.hasStarted = true;
       if (this.warning !== undefined) recorder.post({ e: "warn", text: this.warning });
+      if (recorder.isStopping) recorder.post({ e: "stop" });
     });
   }
 
   stopServing(): void {
     this.recorder.isStopping = true;
-    this.recorder.post({ e: "stop" });
+    if (this.hasStarted) this.recorder.post({ e: "stop" });
   }
 
   /** Runs code of the launcher's, whose clocks and timers are no part of the recording. */
@@ -169,6 +170,6 @@ export class Recording {
     // The exception says all there is to say.
     if (reason === "crash") return;
     this.warning = `stopped recording: ${text}`;
-    if (this.isLogOpen) this.recorder.post({ e: "warn", text: this.warning });
+    if (this.hasStarted) this.recorder.post({ e: "warn", text: this.warning });
   }
 }
