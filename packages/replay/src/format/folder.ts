@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { readdirSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { GrasError, messageOf } from "#core";
 import { EXTENSION } from "./layout.js";
 
@@ -17,10 +17,11 @@ export function fileOf(dir: string, processName: string, life: number): string {
   return join(dir, `${stemOf(processName)}.${life}${EXTENSION}`);
 }
 
-/** The numbers of the lives of a process that have a file in the folder. */
-export function livesIn(dir: string, processName: string): number[] {
+/** The numbers of the lives of a process that have a file among these. */
+export function livesAmong(files: readonly string[], processName: string): number[] {
   const start = `${stemOf(processName)}.`;
-  return readdirSync(dir)
+  return files
+    .map((file) => basename(file))
     .filter((name) => name.startsWith(start) && name.endsWith(EXTENSION))
     .map((name) => name.slice(start.length, -EXTENSION.length))
     .filter((life) => /^\d{1,9}$/.test(life))

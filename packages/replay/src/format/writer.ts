@@ -1,7 +1,17 @@
-import { closeSync, ftruncateSync, mkdirSync, openSync, rmSync, statfsSync, statSync, writeSync } from "node:fs";
+import {
+  closeSync,
+  ftruncateSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  rmSync,
+  statfsSync,
+  statSync,
+  writeSync,
+} from "node:fs";
 import { GrasError, messageOf, processName } from "#core";
 import { Encoder } from "./encoder.js";
-import { fileOf, livesIn } from "./folder.js";
+import { fileOf, livesAmong } from "./folder.js";
 import { FINAL_SIZE_AT, FINAL_SIZE_BYTES, MAGIC, PREAMBLE_BYTES, VERSION, VERSION_AT } from "./layout.js";
 import type { Header, Stop } from "./records.js";
 import type { Secrets } from "./secrets.js";
@@ -13,6 +23,8 @@ const SPARED_BYTES = 64 * 2 ** 20;
 const SPARED_SHARE = 0.05;
 /** How much it writes between two looks at the disk's free space. */
 const UNCHECKED_BYTES = 2 ** 20;
+/** The share of its room that it fills between two looks at the other lives, which may be running too. */
+const UNCOUNTED_SHARE = 1 / 64;
 
 export interface WriterOptions {
   readonly dir: string;
@@ -29,26 +41,25 @@ export class RecordingWriter {
   private readonly file: string;
   private fd: number | undefined = undefined;
   private sizeBytes = 0;
-  private readonly roomBytes: number;
+  private readonly name: string;
+  private life = 0;
+  private countedUpTo = 0;
   private checkedUpTo = 0;
 
   constructor(
     header: Omit<Header, "life">,
     private readonly options: WriterOptions,
   ) {
-    const { dir, maxBytes, secrets } = options;
-    const name = processName(header.role, header.host, header.ordinal);
+    const { dir, secrets } = options;
+    const name = (this.name = processName(header.role, header.host, header.ordinal));
     this.encoder = new Encoder(secrets);
     this.file = dir;
-    this.roomBytes = maxBytes - STOP_BYTES;
     try {
       mkdirSync(dir, { recursive: true, mode: 0o700 });
-      const lives = livesIn(dir, name);
-      for (const life of lives) this.roomBytes -= statSync(fileOf(dir, name, life)).size;
-      let life = lives.reduce((last, each) => Math.max(last, each), 0);
-      do this.fd = create((this.file = fileOf(dir, name, ++life)));
+      this.life = livesAmong(readdirSync(dir), name).reduce((last, each) => Math.max(last, each), 0);
+      do this.fd = create((this.file = fileOf(dir, name, ++this.life)));
       while (this.fd === undefined);
-      this.encoder.header({ ...header, life });
+      this.encoder.header({ ...header, life: this.life });
     } catch (cause) {
       if (!isFull(cause))
         throw new GrasError("FILE_ERROR", `${dir}: cannot record there: ${messageOf(cause)}`, { cause });
@@ -84,13 +95,23 @@ export class RecordingWriter {
   }
 
   private lackOfRoom(sizeBytes: number): Stop | undefined {
-    if (sizeBytes > this.roomBytes) {
-      return { reason: "size", text: `it has reached its limit of ${this.options.maxBytes} bytes` };
+    if (sizeBytes > this.countedUpTo) {
+      const { maxBytes } = this.options;
+      const roomBytes = maxBytes - STOP_BYTES - this.bytesOfOtherLives() - sizeBytes;
+      if (roomBytes < 0) return { reason: "size", text: `it has reached its limit of ${maxBytes} bytes` };
+      this.countedUpTo = sizeBytes + roomBytes * UNCOUNTED_SHARE;
     }
     if (sizeBytes <= this.checkedUpTo) return undefined;
     const spareBytes = spareBytesIn(this.options.dir) - (sizeBytes - this.sizeBytes);
     this.checkedUpTo = sizeBytes + Math.min(spareBytes, UNCHECKED_BYTES);
     return spareBytes < 0 ? { reason: "disk", text: "the disk is full, or nearly so" } : undefined;
+  }
+
+  private bytesOfOtherLives(): number {
+    const { dir } = this.options;
+    return livesAmong(readdirSync(dir), this.name)
+      .filter((life) => life !== this.life)
+      .reduce((sum, life) => sum + (statSync(fileOf(dir, this.name, life), { throwIfNoEntry: false })?.size ?? 0), 0);
   }
 
   private write(fd: number, bytes: Buffer): void {

@@ -1,5 +1,5 @@
 import { equalIgnoringCase, GrasError, processName } from "#core";
-import { recordingsAt } from "../format/folder.js";
+import { livesAmong, recordingsAt } from "../format/folder.js";
 import { RecordingReader } from "../format/reader.js";
 import type { Header, Start } from "../format/records.js";
 
@@ -8,6 +8,8 @@ export interface RecordedLife {
   readonly file: string;
   /** `role@host`. */
   readonly name: string;
+  /** As a report has it: with the number of its life, unless that is the first. */
+  readonly title: string;
   readonly header: Header;
   /** Whether it has the top level of the modules. */
   readonly hasModules: boolean;
@@ -19,20 +21,21 @@ export interface RecordedLife {
 
 /** The lives in a folder, or those of one process, in the order in which they began. */
 export function livesAt(path: string, only: string | undefined): RecordedLife[] {
-  const failures: unknown[] = [];
+  const failures: { readonly file: string; readonly error: unknown }[] = [];
   const all = recordingsAt(path).flatMap((file) => {
     try {
       return survey(file);
     } catch (error) {
-      failures.push(error);
+      failures.push({ file, error });
       return [];
     }
   });
   const lives = all.filter(({ name }) => only === undefined || isNamed(name, only, all));
   // A process needs no file but its own.
-  const isOwn = (error: unknown): boolean =>
-    only === undefined || lives.length === 0 || String(error).includes(`${only}.`);
-  if (failures.some(isOwn)) throw failures.find(isOwn);
+  const needed = failures.find(
+    ({ file }) => only === undefined || lives[0] === undefined || livesAmong([file], lives[0].name).length > 0,
+  );
+  if (needed) throw needed.error;
   if (lives.length === 0) {
     const known = [...new Set(all.map(({ name }) => name))].join(", ");
     throw new GrasError("INVALID_ARGUMENT", `${path} has no recording of "${only ?? ""}". It has ${known}.`);
@@ -54,7 +57,8 @@ function survey(file: string): RecordedLife {
       if (entry.kind === "event" && entry.event.e === "start") start = entry.event;
     }
     const name = processName(header.role, header.host, header.ordinal);
-    return { file, name, header, hasModules, start, epoch: start?.epoch ?? header.openedAt };
+    const title = header.life === 1 ? name : `${name} (life ${header.life})`;
+    return { file, name, title, header, hasModules, start, epoch: start?.epoch ?? header.openedAt };
   } finally {
     reader.close();
   }

@@ -29,7 +29,7 @@ export interface Ending {
 export function endingOf(life: Life, isInterrupted: boolean): Ending {
   const { player, recorded, outcome, loadError } = life;
   const { halt, failure, script, reporter } = player;
-  const name = recorded.header.life === 1 ? recorded.name : `${recorded.name} (life ${recorded.header.life})`;
+  const name = recorded.title;
   const at = `at ${player.clocks.time.toFixed(6)} s`;
   const next = isInterrupted || halt !== undefined ? undefined : script.peek();
   const end = next?.kind === "end" ? next : undefined;

@@ -54,7 +54,7 @@ export class Player implements Owner {
   ) {
     this.globals = new ReplayedGlobals(this, life.header.machine);
     this.process = new BoundaryProcess(this, { ...program, listeners: this.globals.scope.events }, life.name);
-    this.reporter = new Reporter(life.name, this.process.subjects);
+    this.reporter = new Reporter(life.title, this.process.subjects);
     this.script = new Script(reader, (note) => this.globals.learn(note));
     this.clocks = new ReplayedClocks(this.script, calls, life.header, life.epoch);
   }
@@ -222,7 +222,9 @@ export class Player implements Owner {
       now,
     );
     if (failure !== undefined) return this.stop({ why: "survived", report });
-    const error = new GrasError("REPLAY_DIVERGED", `${this.life.name} differs from its recording ${report}`, { cause });
+    const error = new GrasError("REPLAY_DIVERGED", `${this.life.title} differs from its recording ${report}`, {
+      cause,
+    });
     this.stop({ why: "error", error });
   }
 

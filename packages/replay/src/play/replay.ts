@@ -9,6 +9,7 @@ import { endingOf, type ReplayedProcess } from "./ending.js";
 import { Life, type Stage } from "./life.js";
 import { CallExtents } from "./log-arguments.js";
 import { BorrowedMachine } from "./machine.js";
+import { Namesakes } from "./namesakes.js";
 import { type Line, MergedOutput } from "./output.js";
 
 /** How long it keeps the event loop to itself, so that Ctrl-C and test timeouts still work. */
@@ -46,14 +47,15 @@ export class Replay implements Stage {
   private readonly waiting = new Heap<Life>();
   private readonly output: MergedOutput;
   private readonly machine = new BorrowedMachine();
+  private readonly namesakes = new Namesakes((text) => this.settings.note(text));
   private readonly writer: TraceWriter | undefined;
   private readonly tracks = new Map<string, Track>();
   private readonly processes: ReplayedProcess[] = [];
   private current: Life | undefined = undefined;
   private error: { readonly thrown: unknown } | undefined = undefined;
   private readonly failures: { readonly life: Life; readonly time: number; readonly error: GrasError }[] = [];
-  /** When the last role that is no daemon's returned. */
-  private lastReturn: number | undefined = undefined;
+  /** When the last role that is no daemon's returned, by the epoch that the processes of one `gras run` share. */
+  private readonly lastReturns = new Map<number, number>();
 
   /** Throws for a level or a trace that will not do. */
   constructor(private readonly settings: ReplaySettings) {
@@ -127,6 +129,7 @@ export class Replay implements Stage {
   private beginTurn(life: Life, isFirstOfSlice: boolean): boolean {
     this.waiting.remove(life);
     try {
+      if (!life.hasBegun) this.namesakes.begin(life.recorded);
       const { globals } = life.player;
       if (isFirstOfSlice) replaceGlobals(globals);
       this.machine.use(globals.machine);
@@ -152,14 +155,14 @@ export class Replay implements Stage {
   private end(life: Life, isInterrupted: boolean): void {
     const { process, notes, error, failure } = endingOf(life, isInterrupted);
     life.close(!isInterrupted && error === undefined && process.state === "running");
+    this.namesakes.end(life.recorded);
     this.processes.push(process);
     this.missedLines += life.player.script.missedLines;
     this.error ??= error;
-    if (!isDaemon(life))
-      this.lastReturn = Math.max(
-        this.lastReturn ?? 0,
-        life.offset + (life.player.returnedAt ?? life.player.clocks.time),
-      );
+    if (!isDaemon(life)) {
+      const [{ epoch }, time] = [life.recorded, life.offset + (life.player.returnedAt ?? life.player.clocks.time)];
+      this.lastReturns.set(epoch, Math.max(this.lastReturns.get(epoch) ?? time, time));
+    }
     if (failure) this.failures.push({ life, time: life.offset + (life.player.failure?.time ?? 0), error: failure });
     for (const note of notes) this.settings.note(note);
   }
@@ -167,10 +170,11 @@ export class Replay implements Stage {
   /** As under `gras run`: that the others have finished and gone is no fault of a daemon's. */
   private counts({ life, time, error: { cause } }: (typeof this.failures)[number]): boolean {
     const lostPeer = cause instanceof GrasError && cause.code === "CONNECTION_LOST";
-    return !isDaemon(life) || !lostPeer || time < (this.lastReturn ?? Infinity);
+    return !isDaemon(life) || !lostPeer || time < (this.lastReturns.get(life.recorded.epoch) ?? Infinity);
   }
 
-  private record({ recorded: { name }, offset, player }: Life, fact: ProcessFact): void {
+  private record({ recorded, offset, player }: Life, fact: ProcessFact): void {
+    const name = this.namesakes.labelOf(recorded);
     const writer = this.writer as TraceWriter;
     const track = this.tracks.get(name) ?? writer.process(name);
     this.tracks.set(name, track);
