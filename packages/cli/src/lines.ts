@@ -37,16 +37,21 @@ export class Lines {
  */
 export function captureLines(stream: NodeJS.WriteStream, onLine: (line: string) => void): () => void {
   const lines = new Lines(onLine);
+  captureWrites(stream, (chunk) => lines.push(chunk));
+  process.on("exit", () => lines.flush());
+  return () => lines.flush();
+}
+
+/** As `captureLines`, for a caller that cuts the lines itself. */
+export function captureWrites(stream: NodeJS.WriteStream, onChunk: (chunk: Buffer) => void): void {
   // The lines go to a log, so `console` must not colour them.
   stream.isTTY = false;
   type Done = () => void;
   stream.write = (chunk: string | Uint8Array, encoding?: BufferEncoding | Done, done?: Done): boolean => {
     const charset = typeof encoding === "string" ? encoding : "utf8";
-    lines.push(typeof chunk === "string" ? Buffer.from(chunk, charset) : Buffer.from(chunk));
+    onChunk(typeof chunk === "string" ? Buffer.from(chunk, charset) : Buffer.from(chunk));
     const callback = typeof encoding === "function" ? encoding : done;
     if (callback) process.nextTick(callback);
     return true;
   };
-  process.on("exit", () => lines.flush());
-  return () => lines.flush();
 }
