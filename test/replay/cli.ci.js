@@ -160,10 +160,104 @@ describe("gras replay", function () {
     });
   }
 
-  it("says that a process exited", async () => {
+  it("fails for a process that exited with a code, and not for one that exited with 0", async () => {
+    const [dir, other] = [folderWith(), folderWith()];
+    const failed = await expectSame(ROLES, dir, await gras(...node(dir, "fails", "--", "exit")));
+    expectFailure(failed, 1, /^gras: fails@alpha failed at [\d.]+ s: it exited with code 3\n/);
+    expect(lineNamedIn(failed.stderr)).to.include("process.exit(3)");
+    const { code, stderr } = await expectSame(ROLES, other, await gras(...node(other, "fails", "--", "quit")));
+    expect([code, stderr]).to.deep.equal([0, ""]);
+  });
+
+  /** An application whose one role has this body, on each of the hosts. */
+  const appOf = (body, { hosts = ["alpha"], top = "" } = {}) =>
+    folderWith({
+      "app.ts": `${top}\nexport default {\n  async main(node) {\n${body}\n  },\n};`,
+      "deployment.json": hosts.map((host) => ({ host, role: "main" })),
+    });
+
+  for (const [what, body] of Object.entries({
+    "a role": 'throw new TypeError("bad", { cause: new RangeError("why") });',
+    "a timer": 'setTimeout(() => { throw new TypeError("bad"); }); await node.sleep("1h");',
+    "a promise": 'void Promise.reject(new TypeError("bad")); await node.sleep("1h");',
+  })) {
+    it(`reports the failure of ${what} in the words of gras run`, async () => {
+      const [app, dir] = [appOf(body), folderWith()];
+      const timeless = ({ code, stderr }) => [code, stderr.replace(/ at [\d.]+ s/, "")];
+      const real = await gras("run", app, "--record", dir);
+      expectFailure(real, 1, /TypeError: bad/);
+      expect(timeless(await gras("replay", app, dir))).to.deep.equal(timeless(real));
+    });
+  }
+
+  it("exits with process.exitCode, and survives once the exit is gone", async () => {
+    const [app, dir] = [appOf("process.exitCode = 4; await node.sleep(0.001); process.exit();"), folderWith()];
+    expectFailure(await gras("run", app, "--record", dir), 1, /it exited with code 4/);
+    expectFailure(await gras("replay", app, dir), 1, /main@alpha failed at .* it exited with code 4/);
+    const { processes } = await replay(join(appOf("process.exitCode = 4; await node.sleep(0.001);"), "app.ts"), dir);
+    expect([processes[0].state, process.exitCode]).to.deep.equal(["survived", undefined]);
+  });
+
+  it("keeps the unfinished lines of each process apart", async () => {
+    const body = `for (const end of ["", "", "\\n", "!"]) { process.stdout.write(node.host + end); await node.sleep(0.05); }`;
+    const [app, dir] = [appOf(body, { hosts: ["a", "b"] }), folderWith()];
+    for (const { stdout, stderr } of [await gras("run", app, "--record", dir), await gras("replay", app, dir)])
+      expect([stdout.split("\n").sort(), stderr]).to.deep.equal([["", "a!", "aaa", "b!", "bbb"], ""]);
+  });
+
+  it("has a signal that a process sends to itself", async () => {
+    const app = appOf('process.kill(process.pid, "SIGTERM"); await node.serve(); node.log.info("stops");');
     const dir = folderWith();
-    const { code, stderr } = await expectSame(ROLES, dir, await gras(...node(dir, "fails", "--", "exit")));
-    expect([code, stderr]).to.deep.equal([0, "Note: fails@alpha exited with code 3.\n"]);
+    const { code, stderr } = await expectSame(app, dir, await gras("node", app, "main", "--record", dir));
+    expect([code, stderr]).to.deep.equal([0, ""]);
+  });
+
+  it("says that a process ended while it loaded", async () => {
+    const [app, dir] = [appOf("", { top: "await new Promise(() => {});" }), folderWith()];
+    expectFailure(await gras("node", app, "main", "--host", "alpha", "--record", dir), 1, /nothing is left to settle/);
+    expect((await gras("replay", app, dir)).stderr).to.equal(
+      "Note: main@alpha ended while its modules were loading.\n",
+    );
+  });
+
+  it("names the line of a changed call of MPI, whether or not it waited for its connection", async () => {
+    const ranks = (first, second) =>
+      appOf(
+        `const world = await joinWorld(node);
+        if (world.rank === 0) return void [await world.recv(1, t.int32), await world.recv(1, t.int32)];
+        await world.ssend(0, t.int32, ${first});
+        await world.ssend(0, t.int32, ${second});`,
+        { hosts: ["a", "b"], top: 'import { t } from "gras-ts"; import { joinWorld } from "gras-ts/mpi";' },
+      );
+    const dir = folderWith();
+    expect((await gras("run", ranks(1, 2), "--record", dir)).code).to.equal(0);
+    for (const changed of [ranks(7, 2), ranks(1, 7)]) {
+      const result = await gras("replay", changed, dir);
+      expectFailure(result, 1, /main@b differs from its recording/);
+      expect(lineNamedIn(result.stderr), result.stderr).to.equal("await world.ssend(0, t.int32, 7);");
+    }
+  });
+
+  it("excuses a daemon that lost its finished peers, in each of two runs in a folder", async () => {
+    const app = folderWith({
+      "app.ts": `import { message, t } from "gras-ts";
+        const Hello = message("hello", t.void);
+        export default {
+          async daemon(node) {
+            await node.listen(4000);
+            await node.receive(Hello, { from: (await node.receive(Hello)).from });
+          },
+          main: (node) => node.deliver("alpha:4000", Hello),
+        };`,
+      "deployment.json": [
+        { host: "alpha", role: "daemon", daemon: true },
+        { host: "beta", role: "main" },
+      ],
+    });
+    const dir = folderWith();
+    for (let run = 0; run < 2; run++) expect((await gras("run", app, "--record", dir)).code).to.equal(0);
+    const { processes } = await replay(join(app, "app.ts"), dir);
+    expect(processes.map(({ state }) => state).sort()).to.deep.equal(["done", "done", "failed", "failed"]);
   });
 
   it("stops recording on a disk that fills, with one warning, and leaves room on it", () => {

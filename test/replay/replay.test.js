@@ -179,6 +179,26 @@ describe("replay", () => {
       expect(logs.map(({ msg }) => msg)).to.deep.equal(["first"]);
     });
 
+    it("for measurements of the machine", async () => {
+      const solo = (node) => node.log.info({ rss: process.memoryUsage.rss(), ...performance.eventLoopUtilization() });
+      await expectSameReplay({ solo }, await record({ solo }));
+    });
+
+    it("for a time zone that the role sets", async () => {
+      const { TZ } = process.env;
+      const solo = async (node) => {
+        process.env.TZ = "Asia/Kolkata";
+        node.log.info(`${new Date(0).getMinutes()}`);
+        await node.sleep("1ms");
+        node.log.info(`${new Date(0).getMinutes()}`);
+      };
+      const recorded = await record({ solo });
+      if (TZ === undefined) delete process.env.TZ;
+      else process.env.TZ = TZ;
+      const { logs } = await expectSameReplay({ solo }, recorded);
+      expect([...logs.map(({ msg }) => msg), process.env.TZ]).to.deep.equal(["30", "30", TZ]);
+    });
+
     it("for a serve whose signal was aborted before the start", async () => {
       const solo = async (node) => {
         await node.serve({ timeout: "1s" });
@@ -391,6 +411,34 @@ describe("replay", () => {
     const { processes, notes } = await replay({ solo: withBug(true) }, dir);
     expect(processes[0].state).to.equal("survived");
     expect(notes[0]).to.match(/^solo@solo no longer fails.*\n +recorded: a failure: drew 0\n/);
+  });
+
+  it("gives the recorded message of a failure that now has another", async () => {
+    const failing = (text) => ({ solo: () => Promise.reject(new Error(text)) });
+    const { dir } = await record(failing("old"));
+    expect((await failureOf(replay(failing("old"), dir), "PROCESS_FAILED")).message).to.match(/ s: old$/);
+    const { message } = await failureOf(replay(failing("new"), dir), "PROCESS_FAILED");
+    expect(message).to.match(/ s: new\nIn the recording it failed with another message: old$/);
+  });
+
+  it("names the journal whose write has changed", async () => {
+    const appending = (value) => async (node) => {
+      const journal = await node.journal("values", t.int32);
+      await node.sleep("1ms");
+      await journal.append(value);
+    };
+    const { dir } = await record({ solo: appending(1) });
+    const { message } = await failureOf(replay({ solo: appending(2) }, dir), "REPLAY_DIVERGED");
+    expect(lineNamedIn(message), message).to.include('node.journal("values"');
+  });
+
+  it("rejects with what `log` throws, which is no failure of the process", async () => {
+    const solo = (node) => node.log.info("line");
+    const [{ dir }, thrown] = [await record({ solo }), new Error("not the line that I expected")];
+    const log = () => {
+      throw thrown;
+    };
+    expect(await replay({ solo }, dir, { log }).catch((error) => error)).to.equal(thrown);
   });
 
   describe("reports real I/O", () => {

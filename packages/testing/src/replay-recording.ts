@@ -1,5 +1,5 @@
 import { fileURLToPath } from "node:url";
-import { type App, type Duration, invalid, type LogRecord, toSeconds, warnOfMisspellings } from "#core";
+import { type App, type Duration, invalid, type LogRecord, messageOf, toSeconds, warnOfMisspellings } from "#core";
 import { livesAt, Replay, type ReplayedProcess } from "#replay";
 import { LogBuffer, modulesOf, openApp } from "#sim";
 import { checkTarget } from "#trace/writer";
@@ -50,7 +50,7 @@ export async function replay(
     until: until === undefined ? Infinity : toSeconds(until, "until"),
     lives: livesAt(dir instanceof URL ? fileURLToPath(dir) : dir, only),
     app: await sourceOf(app),
-    ...{ logLevel, trace, capturesConsole: false },
+    ...{ logLevel, trace, explain: messageOf },
     print: ({ text }) => buffer.write(text),
     note: (text) => notes.push(text),
   }).run();

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import type { RecordedLife } from "#replay";
 import { APP_FAILED, BAD_INPUT, explain, Failure, readingInput } from "../failure.js";
-import { captureLines } from "../lines.js";
+import { captureWrites, Lines } from "../lines.js";
 import { logFormatOption, type LogLevel, logLevelOption, numberOrText } from "../options.js";
 import { printable } from "../printable.js";
 import { type LogFormat, Printer } from "../printer.js";
@@ -54,7 +54,8 @@ async function runReplay(path: string, dir: string, options: ReplayOptions): Pro
     if (trace !== undefined) checkTarget(trace);
     const printers = new Map(lives.map((life) => [life, printerOf(life, logFormat)]));
     const replay = new Replay({
-      ...{ lives, until, trace, logLevel, note, capturesConsole: true },
+      ...{ lives, until, trace, logLevel, note, explain },
+      console: { cutter: (onLine) => new Lines(onLine), printError },
       app: { modules: (await openApp(file, { warn: note })).isolated },
       print: ({ life, time, text, isConsole }) => {
         const printer = printers.get(life) as Printer;
@@ -67,12 +68,16 @@ async function runReplay(path: string, dir: string, options: ReplayOptions): Pro
   });
 
   const bare = new Printer(options.logFormat, []);
-  captureLines(process.stdout, (line) => replay.printed(line, "stdout") || bare.consoleLine(line, 0));
-  captureLines(process.stderr, (line) => replay.printed(line, "stderr") || writeAll(STDERR, `${line}\n`));
+  const stray = { stdout: new Lines((line) => bare.consoleLine(line, 0)), stderr: new Lines(printError) };
+  for (const stream of ["stdout", "stderr"] as const) {
+    captureWrites(process[stream], (chunk) => replay.written(chunk, stream) || stray[stream].push(chunk));
+    process.on("exit", () => stray[stream].flush());
+  }
   try {
     await replay.run();
   } catch (error) {
     if (!(error instanceof GrasError)) throw new Failure(BAD_INPUT, `cannot load ${file}: ${explain(error)}`);
+    if (error.code === "PROCESS_FAILED") throw new Failure(APP_FAILED, error.message);
     throw new Failure(INPUT_ERRORS.includes(error.code) ? BAD_INPUT : APP_FAILED, explain(error));
   } finally {
     if (replay.missedLines > 0)
@@ -83,6 +88,10 @@ async function runReplay(path: string, dir: string, options: ReplayOptions): Pro
 /** With the columns that its log had: `gras run` lines up the names of all its processes. */
 function printerOf({ header, start }: RecordedLife, format: LogFormat): Printer {
   return new Printer(format, header.place !== undefined && start !== undefined ? start.deployment : [header]);
+}
+
+function printError(line: string): void {
+  writeAll(STDERR, `${line}\n`);
 }
 
 function note(text: string): void {

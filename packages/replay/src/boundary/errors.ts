@@ -3,6 +3,11 @@ import type { ErrorData } from "../format/records.js";
 
 const MAX_CAUSES = 8;
 
+/** In the words of `gras run`. */
+export function exitFailure(code: number): string {
+  return `it exited with code ${code}`;
+}
+
 export function dataOf(thrown: unknown, causesLeft = MAX_CAUSES): ErrorData {
   const error = thrown instanceof Error ? thrown : new Error(messageOf(thrown));
   const isPlain = ([, value]: [string, unknown]): boolean => ["string", "number", "boolean"].includes(typeof value);

@@ -2,9 +2,6 @@ import { type ActiveSimulation, type GlobalScope, type RunningGlobals, type Runn
 import { type Machine, Source } from "../format/records.js";
 import type { World } from "./world.js";
 
-/** The watched calls whose results are plain data about the machine. A recording keeps those. */
-export const MEASUREMENTS = /^(os\.|v8\.|process\.\w+(Usage|Memory)$)/;
-
 /** What the sandbox's stand-ins ask while a recorded or replayed process has its turn. */
 export abstract class BoundaryGlobals implements ActiveSimulation {
   inside = false;

@@ -1,15 +1,17 @@
 import { type Frame, FrameKind, type Node, type TypeTag, usersFrames } from "#core";
 import type { Action, Event } from "../format/records.js";
-import { captureSite, type Site } from "./site.js";
+import { captureSite, type Site, withFrames } from "./site.js";
 
 const VERBS = [
   ...["on", "send", "deliver", "call", "stream", "receive", "probe", "serve", "handle", "sleep"],
-  ...["connect", "listen", "listenHttp", "fetch", "after", "every"],
+  ...["connect", "listen", "listenHttp", "fetch", "after", "every", "journal"],
 ] as const;
 /** Of messages that wait to be written, for each type, and of requests that wait for their answers. */
 const MAX_WAITING = 1024;
 /** The caller, and room for a library between it and the user's code. */
 const SITE_FRAMES = 3;
+/** Enough for the runtime and a layer such as MPI. */
+const REPORT_FRAMES = 64;
 
 interface Callback {
   readonly type: TypeTag;
@@ -26,6 +28,11 @@ export class CallSites {
   /** The callback or handler that the event of this turn is for. */
   private woken: Site | undefined = undefined;
   private handler: Site | undefined = undefined;
+  /** What led to each dial, by its id, and to the one that this turn is for. A library may send only once that has opened. */
+  private readonly dials = new Map<number, Site>();
+  private dialled: Site | undefined = undefined;
+  /** Where each was opened, by its name. */
+  private readonly journals = new Map<string, Site>();
   private readonly callbacks = new Map<string, Callback>();
   private readonly unwritten = new Map<string, { readonly type: TypeTag; readonly sites: Site[] }>();
   /** The type of each request that has come, by its connection and id. */
@@ -44,6 +51,8 @@ export class CallSites {
 
   heard(event: Event): void {
     this.woken = event.e === "requested" ? this.handler : undefined;
+    this.dialled = event.e === "opened" ? this.dials.get(event.id) : undefined;
+    if (event.e === "opened" || event.e === "closed") this.dials.delete(event.id);
     if (event.e !== "frame" || event.frame.type === undefined) return;
     const { kind, id, type } = event.frame;
     this.woken = this.callbacks.get(type.key)?.site;
@@ -53,6 +62,12 @@ export class CallSites {
   }
 
   done(action: Action): void {
+    if (action.a === "dial")
+      this.dials.set(
+        action.id,
+        withFrames(REPORT_FRAMES, () => new Error()),
+      );
+    if (action.a === "cancel") this.dials.delete(action.id);
     if (action.a !== "send") return;
     const { kind, id, type } = action.frame;
     if (type !== undefined) this.unwritten.get(type.key)?.sites.shift();
@@ -73,21 +88,28 @@ export class CallSites {
 
   /** The user's lines for what the process does now, or for its doing nothing. */
   framesFor(action: Action | undefined): string[] {
+    return withFrames(REPORT_FRAMES, () => this.findFrames(action));
+  }
+
+  private findFrames(action: Action | undefined): string[] {
     const here = new Error();
     const isOnStack = usersFrames(here).some((frame) => !frame.includes(" at async "));
     let cause;
     if (action?.a === "write" && action.id % 2 === 0) cause = this.handler;
+    if (action?.a === "disk") cause = this.journals.get(action.call.path.replace(/\.replacing$/, ""));
     if (action?.a === "send") {
       const { type } = action.frame;
       cause = type ? this.unwritten.get(type.key)?.sites[0] : this.callbackFor(action.id, action.frame)?.site;
     }
-    const candidates = [isOnStack ? here : undefined, cause, this.woken, this.latest, here];
+    const candidates = [isOnStack ? here : undefined, cause, this.woken, this.latest, here, this.dialled];
     return candidates.map(usersFrames).find((frames) => frames.length > 0) ?? [];
   }
 
   private called(verb: (typeof VERBS)[number], [first, second]: unknown[], site: Site): void {
     this.latest = site;
     if (verb === "listenHttp") this.handler = site;
+    if (verb === "journal" && typeof first === "string" && this.journals.size < MAX_WAITING)
+      this.journals.set(first, site);
     if (verb === "on" && isType(first)) this.callbacks.set(first.key, { type: first, site });
     if (!["send", "deliver", "call", "stream"].includes(verb) || !isType(second)) return;
     const sites = this.unwritten.get(second.key)?.sites ?? [];

@@ -1,6 +1,9 @@
 import { GrasError, messageOf } from "#core";
 import type { End } from "../format/reader.js";
 import type { Life } from "./life.js";
+import type { Failure } from "./player.js";
+
+type Explain = (thrown: unknown) => string;
 
 /** What became of one life of a process in a replay. */
 export interface ReplayedProcess {
@@ -26,7 +29,7 @@ export interface Ending {
 }
 
 /** @param isInterrupted The replay has ended, and this life has not. */
-export function endingOf(life: Life, isInterrupted: boolean): Ending {
+export function endingOf(life: Life, isInterrupted: boolean, explain: Explain): Ending {
   const { player, recorded, outcome, loadError } = life;
   const { halt, failure, script, reporter } = player;
   const name = recorded.title;
@@ -40,7 +43,8 @@ export function endingOf(life: Life, isInterrupted: boolean): Ending {
       `${name} called ${label} ${place}. That is real I/O which bypasses the node, so it is not replayed but done again.`,
   );
   if (halt?.why === "survived") notes.push(`${name} no longer fails ${halt.report}\nIts recording ends there.`);
-  if (player.exitCode) notes.push(`${name} exited with code ${player.exitCode}.`);
+  if (player.hasExited && life.isLoading && !failure && !halt)
+    notes.push(`${name} ended while its modules were loading.`);
   const early = end && whyEarly(end, reporter.lastEvent);
   if (early !== undefined) notes.push(`the recording of ${name} ends ${at}: ${early}.`);
 
@@ -56,12 +60,14 @@ export function endingOf(life: Life, isInterrupted: boolean): Ending {
     process: { name: recorded.name, life: recorded.header.life, state, result: outcome?.result },
     notes,
     error: thrown === undefined ? undefined : { thrown },
-    failure:
-      failure &&
-      new GrasError("PROCESS_FAILED", `${name} failed at ${failure.time.toFixed(3)} s: ${messageOf(failure.error)}`, {
-        cause: failure.error,
-      }),
+    failure: failure && errorFor(name, failure, explain),
   };
+}
+
+function errorFor(name: string, { error, time, how, recorded }: Failure, explain: Explain): GrasError {
+  const lines = [`${name} failed at ${time.toFixed(3)} s: ${how === undefined ? "" : `${how}: `}${explain(error)}`];
+  if (recorded !== messageOf(error)) lines.push(`In the recording it failed with another message: ${recorded}`);
+  return new GrasError("PROCESS_FAILED", lines.join("\n"), { cause: error });
 }
 
 function whyEarly({ isWhole, wasClosed, stop, error }: End, lastEvent: string): string | undefined {

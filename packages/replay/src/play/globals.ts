@@ -1,7 +1,8 @@
 import { constants } from "node:fs";
 import { GlobalScope } from "#sim";
 import { environmentOf } from "../boundary/environment.js";
-import { BoundaryGlobals, MEASUREMENTS } from "../boundary/globals.js";
+import { BoundaryGlobals } from "../boundary/globals.js";
+import { MEASUREMENTS } from "../boundary/measurements.js";
 import type { BoundaryProcess } from "../boundary/process.js";
 import type { World } from "../boundary/world.js";
 import type { Machine, Note } from "../format/records.js";
@@ -24,6 +25,11 @@ export interface Owner extends World {
 /** The globals of a replayed process. They give what was recorded, and refuse real I/O. */
 export class ReplayedGlobals extends BoundaryGlobals {
   readonly scope = new GlobalScope();
+  /** Its machine's, unless it has set `TZ`. */
+  timeZone: string;
+  onTimeZone: ((timeZone: string) => void) | undefined = undefined;
+  /** What `process.exitCode` is in its turns. */
+  exitCode: typeof process.exitCode = undefined;
   /** What the recording says of a variable, or the process has set it to. Any other is this machine's. */
   private readonly variables = new Map<string, string | undefined>();
   private names: readonly string[] | undefined = undefined;
@@ -33,6 +39,7 @@ export class ReplayedGlobals extends BoundaryGlobals {
     machine: Machine,
   ) {
     super(owner, machine);
+    this.timeZone = machine.timeZone;
     const { variables } = this;
     const local = { ...process.env };
     const get = (name: string): string | undefined =>
@@ -41,7 +48,13 @@ export class ReplayedGlobals extends BoundaryGlobals {
       variables.has(name) || !this.names ? get(name) !== undefined : this.names.includes(name);
     const names = (): string[] =>
       [...new Set([...(this.names ?? Object.keys(local)), ...variables.keys()])].filter(has);
-    this.scope.env = environmentOf({ get, has, names, set: (name, value) => void variables.set(name, value) }, {});
+    const set = (name: string, value: string | undefined): void => {
+      variables.set(name, value);
+      if (name !== "TZ") return;
+      this.timeZone = value ?? machine.timeZone;
+      this.onTimeZone?.(this.timeZone);
+    };
+    this.scope.env = environmentOf({ get, has, names, set }, {});
   }
 
   get process(): BoundaryProcess {
@@ -53,9 +66,11 @@ export class ReplayedGlobals extends BoundaryGlobals {
     else this.names = note.names;
   }
 
-  watch(label: string, call: () => unknown, [, flags]: readonly unknown[]): unknown {
+  watch(label: string, call: () => unknown, [target, flags]: readonly unknown[]): unknown {
     const recorded = MEASUREMENTS.test(label) ? this.owner.recall(label) : undefined;
     if (recorded) return recorded.value;
+    // What a signal to itself led to is in the recording.
+    if (label === "process.kill" && target === this.machine.pid) return true;
     if (/^(fs\.|child_process\.|process\.kill)/.test(label)) {
       const opensToRead = typeof flags === "number" ? (flags & WRITE_FLAGS) === 0 : (flags ?? "r") === "r";
       if (!(label === "fs.openSync" ? opensToRead : READS.test(label))) throw this.refuse(`called ${label}`);

@@ -18,6 +18,7 @@ import type { EventRecord } from "../format/decoder.js";
 import { RecordingReader } from "../format/reader.js";
 import { type Event, isExit, type Start } from "../format/records.js";
 import type { RecordedLife } from "./catalog.js";
+import type { ConsoleOwner, LineCutter } from "./console.js";
 import type { CallExtents } from "./log-arguments.js";
 import { Player } from "./player.js";
 import type { Step } from "./script.js";
@@ -28,6 +29,7 @@ export interface Stage {
   readonly app: { readonly modules: IsolatedApp } | { readonly roles: App };
   readonly logLevel: string | undefined;
   readonly calls: CallExtents;
+  readonly console: ConsoleOwner | undefined;
   print(life: Life, time: number, line: string, isConsole: boolean): void;
   readonly trace: ((life: Life, fact: ProcessFact) => void) | undefined;
 }
@@ -44,6 +46,7 @@ export class Life implements HeapItem {
   private app: App | undefined = undefined;
   private isFirstTurn = true;
   private lineTime = 0;
+  private readonly cutters: Partial<Record<Stream, LineCutter>> = {};
 
   /** @param offset Seconds from the start of the replay to the 0 of its own clock. */
   constructor(
@@ -65,6 +68,10 @@ export class Life implements HeapItem {
 
   get hasBegun(): boolean {
     return this.opened !== undefined;
+  }
+
+  get isLoading(): boolean {
+    return this.app === undefined && this.loadError === undefined;
   }
 
   /** What a tick throws comes out of here, and Node then runs the rest of the turn. `endTurn` must follow in any case. */
@@ -98,15 +105,10 @@ export class Life implements HeapItem {
     return true;
   }
 
-  /** As `Replay.printed`, from inside its turn. Standard error is no part of the log. */
-  printed(line: string, stream: Stream): boolean {
-    const { player } = this;
-    if (player.checkCut()) return true;
-    const time = player.line(keyOf(stream, line));
-    if (stream === "stderr") return false;
-    player.globals.outside(() => this.stage.print(this, time, line, true));
-    player.unwindIfCut();
-    return true;
+  /** As `Replay.written`, from inside its turn. */
+  written(chunk: Buffer, stream: Stream): void {
+    if (this.player.checkCut()) return;
+    (this.cutters[stream] ??= this.stage.console?.cutter((line) => this.printed(line, stream)))?.push(chunk);
   }
 
   /** @param isKilled Whether the trace is to say so, if its role has not ended. */
@@ -114,6 +116,7 @@ export class Life implements HeapItem {
     if (this.opened === undefined) return;
     const { reader, player } = this.opened;
     player.isOver = true;
+    if (player.hasExited) for (const cutter of Object.values(this.cutters)) cutter.flush();
     if (isKilled && player.process.runtime?.ended === false) player.process.runtime.kill();
     reader.close();
   }
@@ -198,6 +201,18 @@ export class Life implements HeapItem {
   private timed(): Pick<Player, "line"> {
     const { player } = this;
     return { line: (key) => (this.lineTime = player.checkCut() ? NaN : player.line(key)) || 0 };
+  }
+
+  /** Outside a turn, it is the unfinished line that an exit has left. */
+  private printed(line: string, stream: Stream): void {
+    const { player, stage } = this;
+    const { inside } = player.globals;
+    if (inside && player.checkCut()) return;
+    const time = player.line(keyOf(stream, line));
+    // Standard error is no part of the log.
+    if (stream === "stderr") return stage.console?.printError(line);
+    player.globals.outside(() => stage.print(this, time, line, true));
+    if (inside) player.unwindIfCut();
   }
 
   private logged(line: string): void {

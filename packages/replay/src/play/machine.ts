@@ -15,26 +15,39 @@ const HOSTNAME = replace("os", os, {
   }),
 });
 
-/** Shows replayed processes the name, the process id and the time zone that they had, from `use` until `restore`. */
+/**
+ * Shows replayed processes the name, the process id and the time zone that they had, from `use` until `restore`. Each has
+ * an exit code of its own too, from `use` until `leave`.
+ */
 export class BorrowedMachine {
   private readonly env = process.env;
   private readonly localSetting = process.env.TZ;
   private readonly localZone = new Intl.DateTimeFormat().resolvedOptions().timeZone;
   private readonly pid = Object.getOwnPropertyDescriptor(process, "pid") as PropertyDescriptor;
   private zone: string | undefined = undefined;
+  private user: ReplayedGlobals | undefined = undefined;
+  private localExitCode: typeof process.exitCode = undefined;
 
   constructor() {
     HOSTNAME.forEach(install);
     syncBuiltinESMExports();
   }
 
-  use({ timeZone }: Machine): void {
-    if (timeZone === this.zone) return;
+  use(globals: ReplayedGlobals): void {
     if (this.zone === undefined) {
       Object.defineProperty(process, "pid", { get: (): unknown => replayedMachine()?.pid ?? this.pid.value });
     }
-    if (timeZone !== (this.zone ?? this.localZone)) this.env.TZ = timeZone;
-    this.zone = timeZone;
+    this.user = globals;
+    globals.onTimeZone = this.useZone;
+    this.useZone(globals.timeZone);
+    this.localExitCode = process.exitCode;
+    process.exitCode = globals.exitCode;
+  }
+
+  leave(): void {
+    if (this.user) this.user.exitCode = process.exitCode;
+    this.user = undefined;
+    process.exitCode = this.localExitCode;
   }
 
   restore(): void {
@@ -45,4 +58,9 @@ export class BorrowedMachine {
     if (this.localSetting === undefined) delete this.env.TZ;
     else this.env.TZ = this.localSetting;
   }
+
+  private readonly useZone = (timeZone: string): void => {
+    if (timeZone !== (this.zone ?? this.localZone)) this.env.TZ = timeZone;
+    this.zone = timeZone;
+  };
 }

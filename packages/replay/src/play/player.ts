@@ -1,5 +1,6 @@
 import { url as inspectorUrl } from "node:inspector";
 import { type Frame, GrasError, messageOf, usersFrames } from "#core";
+import { exitFailure } from "../boundary/errors.js";
 import { BoundaryProcess, type Program } from "../boundary/process.js";
 import type { ActionRecord, EventRecord } from "../format/decoder.js";
 import type { RecordingReader } from "../format/reader.js";
@@ -24,6 +25,17 @@ export type Halt =
   /** The recorded process failed here, and this one has not. */
   | { readonly why: "survived"; readonly report: string };
 
+export interface Failure {
+  readonly error: unknown;
+  readonly time: number;
+  /** Set if it was not the role that threw. */
+  readonly how?: string;
+  /** The message that the recorded process failed with. */
+  readonly recorded: string;
+}
+
+const STRAY = { uncaughtException: "uncaught exception", unhandledRejection: "unhandled rejection" };
+
 /** The world of a replayed process: it answers from the recording, and checks that the process does what it did. */
 export class Player implements Owner {
   readonly process: BoundaryProcess;
@@ -34,10 +46,10 @@ export class Player implements Owner {
   /** Nothing that the process does from now on counts. */
   isOver = false;
   halt: Halt | undefined = undefined;
-  /** What it failed with, as it did in the recording. */
-  failure: { readonly error: unknown; readonly time: number } | undefined = undefined;
-  /** Set if the application itself has called `process.exit`. */
-  exitCode: number | undefined = undefined;
+  /** Set if it has failed where it did in the recording. */
+  failure: Failure | undefined = undefined;
+  /** Whether it has come to the exit of its OS process. */
+  hasExited = false;
   returnedAt: number | undefined = undefined;
   /** While it runs the top level of modules that were loaded before their recording began. */
   isUnscripted = false;
@@ -64,6 +76,7 @@ export class Player implements Owner {
     this.inTurn = true;
     if (record === undefined || this.isOver) return !this.isOver;
     this.reporter.heard(record.event);
+    this.hasExited = isExit(record.event);
     this.advance(record.time);
     return !this.checkCut();
   }
@@ -136,18 +149,18 @@ export class Player implements Owner {
     return this.globals.outside(() => this.clocks.line(key));
   }
 
-  failed(error: unknown): void {
+  failed(error: unknown, how?: string): void {
     if (this.checkCut()) return;
-    const wasRecorded = this.script.take("failure") !== undefined;
-    if (!wasRecorded) return this.differ({ text: `a failure: ${messageOf(error)}`, frames: usersFrames(error) }, error);
-    this.failure ??= { error, time: this.clocks.time };
+    const note = this.script.take("failure");
+    if (note?.n === "failure") this.failure ??= { error, how, time: this.clocks.time, recorded: note.message };
+    else this.differ({ text: `a failure: ${messageOf(error)}`, frames: usersFrames(error) }, error);
   }
 
-  threw(error: unknown, event = "uncaughtException"): void {
+  threw(error: unknown, event: keyof typeof STRAY = "uncaughtException"): void {
     if (this.isOver) return;
     if (this.script.failure === undefined)
       return this.globals.scope.emit(event, error) ? undefined : this.failed(error);
-    this.failed(error);
+    this.failed(error, STRAY[event]);
     // A process that exits for it runs no more microtasks.
     const next = this.script.peek();
     if (next.kind === "event" && isExit(next.event)) this.exit(next);
@@ -157,7 +170,9 @@ export class Player implements Owner {
   exited(code: number): Error {
     const next = this.script.peek();
     if (next.kind === "event" && isExit(next.event) && next.event.args[0] === code && !this.isOver) {
-      this.exitCode = code;
+      this.script.take("failure");
+      const recorded = exitFailure(code);
+      if (code !== 0) this.failure ??= { error: new Error(recorded), time: this.clocks.time, recorded };
       this.exit(next);
     } else {
       this.differ(this.reporter.deed(`process.exit(${code})`));

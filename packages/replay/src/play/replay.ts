@@ -5,6 +5,7 @@ import { watchConsole } from "../boundary/console.js";
 import type { Stream } from "../boundary/log.js";
 import { trimStacks } from "../boundary/turn.js";
 import type { RecordedLife } from "./catalog.js";
+import type { ConsoleOwner } from "./console.js";
 import { endingOf, type ReplayedProcess } from "./ending.js";
 import { Life, type Stage } from "./life.js";
 import { CallExtents } from "./log-arguments.js";
@@ -25,8 +26,11 @@ export interface ReplaySettings {
   /** The default is the level that each process had. */
   readonly logLevel: string | undefined;
   readonly trace: string | undefined;
-  /** Whether the caller takes standard output and error, and gives their lines to `printed`. */
-  readonly capturesConsole: boolean;
+  /** With none, the processes print on the real console. */
+  readonly console?: ConsoleOwner;
+  /** Puts what a process threw into words. */
+  readonly explain: (thrown: unknown) => string;
+  /** What it throws ends the replay. */
   print(line: Line): void;
   /** Something that a reader of the log should know, such as that a process was killed. */
   note(text: string): void;
@@ -41,6 +45,7 @@ export class Replay implements Stage {
   readonly app: Stage["app"];
   readonly logLevel: string | undefined;
   readonly calls = new CallExtents();
+  readonly console: Stage["console"];
   readonly trace: Stage["trace"];
   /** How many lines of the recorded log have not come again. */
   missedLines = 0;
@@ -61,8 +66,9 @@ export class Replay implements Stage {
   constructor(private readonly settings: ReplaySettings) {
     const { app, lives, logLevel, trace } = settings;
     this.app = app;
+    this.console = settings.console;
     this.logLevel = logLevel && new LogSink(() => undefined, logLevel).level;
-    this.output = new MergedOutput((line) => settings.print(line));
+    this.output = new MergedOutput((line) => this.passOn(line));
     this.writer = trace === undefined ? undefined : new TraceWriter(trace, { mode: "real" });
     this.trace = this.writer && ((life, fact) => this.record(life, fact));
     const epoch = (lives.find(({ start }) => start !== undefined) ?? lives[0])?.epoch ?? 0;
@@ -84,10 +90,11 @@ export class Replay implements Stage {
     return this.processes;
   }
 
-  /** Takes a line of the console. Returns false if the caller is to print it itself. */
-  printed(line: string, stream: Stream): boolean {
+  /** Takes a write to the console. Returns false if it is no process's. */
+  written(chunk: Buffer, stream: Stream): boolean {
     const life = this.current?.player.globals.inside === true ? this.current : undefined;
-    return life?.printed(line, stream) ?? false;
+    life?.written(chunk, stream);
+    return life !== undefined;
   }
 
   print(life: Life, time: number, text: string, isConsole: boolean): void {
@@ -103,10 +110,19 @@ export class Replay implements Stage {
     return this.error === undefined && first !== undefined && first.key <= this.settings.until ? first : undefined;
   }
 
+  /** A process may be in the middle of a log call, and must not be the one to fail. */
+  private passOn(line: Line): void {
+    try {
+      this.settings.print(line);
+    } catch (thrown) {
+      this.error ??= { thrown };
+    }
+  }
+
   private playSlice(): Promise<void> {
     let restoreConsole: (() => void) | undefined;
     realImmediate(() => {
-      if (!this.settings.capturesConsole) restoreConsole = watchConsole();
+      if (this.console === undefined) restoreConsole = watchConsole();
       const end = realNanoseconds() + SLICE_NANOSECONDS;
       for (let life, count = 1; (life = this.next) !== undefined; count++) {
         if (!this.beginTurn(life, count === 1)) return;
@@ -132,7 +148,7 @@ export class Replay implements Stage {
       if (!life.hasBegun) this.namesakes.begin(life.recorded);
       const { globals } = life.player;
       if (isFirstOfSlice) replaceGlobals(globals);
-      this.machine.use(globals.machine);
+      this.machine.use(globals);
       this.current = life;
       return true;
     } catch (thrown) {
@@ -143,6 +159,7 @@ export class Replay implements Stage {
 
   private endTurn(life: Life): void {
     this.current = undefined;
+    this.machine.leave();
     try {
       if (life.endTurn()) this.waiting.add(life);
       else this.end(life, false);
@@ -153,7 +170,7 @@ export class Replay implements Stage {
   }
 
   private end(life: Life, isInterrupted: boolean): void {
-    const { process, notes, error, failure } = endingOf(life, isInterrupted);
+    const { process, notes, error, failure } = endingOf(life, isInterrupted, this.settings.explain);
     life.close(!isInterrupted && error === undefined && process.state === "running");
     this.namesakes.end(life.recorded);
     this.processes.push(process);

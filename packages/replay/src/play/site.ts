@@ -11,3 +11,14 @@ export function captureSite(above: (...args: never[]) => unknown, frames: number
   Error.stackTraceLimit = limit;
   return site;
 }
+
+/** Runs `action` with room for that many frames, in the stacks that it makes and in those that it reads first. */
+export function withFrames<Result>(frames: number, action: () => Result): Result {
+  const limit = Error.stackTraceLimit;
+  Error.stackTraceLimit = frames;
+  try {
+    return action();
+  } finally {
+    Error.stackTraceLimit = limit;
+  }
+}

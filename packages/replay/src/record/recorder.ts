@@ -1,6 +1,7 @@
 import { randomFillSync, randomInt } from "node:crypto";
 import { type Frame, messageOf, NO_BYTES, usersFrames } from "#core";
 import { active, setActive } from "#sim";
+import { exitFailure } from "../boundary/errors.js";
 import { BoundaryProcess, type Program } from "../boundary/process.js";
 import { drain, runFrameTurn, runTurn } from "../boundary/turn.js";
 import type { FetchArguments } from "../boundary/world.js";
@@ -86,6 +87,7 @@ export class Recorder implements Owner, Turns {
   /** The OS process is exiting, in a turn or not, and will run no more ticks. */
   exit(code: number): void {
     const event = { e: "emit", name: "exit", args: [code] } as const;
+    if (code !== 0 && this.globals.inside) this.failed(exitFailure(code));
     this.globals.inside = false;
     this.now();
     this.flusher.encoder?.event(this.time, event, NO_BYTES);

@@ -8,8 +8,8 @@ const FATAL: Readonly<Record<string, string | undefined>> = {
   uncaughtException: "there was an uncaught exception",
 };
 
-const exit = inProcess((process, code) => {
-  throw (active as ActiveSimulation).refuseExit(process, Number(code ?? 0));
+const exit = inProcess((running, code) => {
+  throw (active as ActiveSimulation).refuseExit(running, Number(code ?? process.exitCode ?? 0));
 });
 
 /** A listener would not do: the test runner's own would fire as well, and end the test without its seed. */
