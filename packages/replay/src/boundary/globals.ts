@@ -1,9 +1,6 @@
-import { type ActiveSimulation, type GlobalScope, type RunningGlobals, type RunningProcess, switchScope } from "#sim";
+import { type ActiveSimulation, type GlobalScope, type RunningGlobals, type RunningProcess, stepOutside } from "#sim";
 import { type Machine, Source } from "../format/records.js";
 import type { World } from "./world.js";
-
-/** The watched calls whose results are plain data about the machine. A recording keeps those. */
-export const MEASUREMENTS = /^(os\.|v8\.|process\.\w+(Usage|Memory)$)/;
 
 /** What the sandbox's stand-ins ask while a recorded or replayed process has its turn. */
 export abstract class BoundaryGlobals implements ActiveSimulation {
@@ -22,15 +19,7 @@ export abstract class BoundaryGlobals implements ActiveSimulation {
   abstract isolate(): GlobalScope;
 
   outside<Result>(action: () => Result): Result {
-    if (!this.inside) return action();
-    this.inside = false;
-    const scope = switchScope(undefined);
-    try {
-      return action();
-    } finally {
-      switchScope(scope);
-      this.inside = true;
-    }
+    return stepOutside(this, action);
   }
 
   now(): number {

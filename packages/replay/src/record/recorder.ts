@@ -1,10 +1,12 @@
 import { randomFillSync, randomInt } from "node:crypto";
 import { type Frame, messageOf, NO_BYTES, usersFrames } from "#core";
 import { active, setActive } from "#sim";
+import { exitFailure } from "../boundary/errors.js";
 import { BoundaryProcess, type Program } from "../boundary/process.js";
 import { drain, runFrameTurn, runTurn } from "../boundary/turn.js";
 import type { FetchArguments } from "../boundary/world.js";
 import { type Draw, type JsonAction, type JsonEvent, type Machine, type Note, Source } from "../format/records.js";
+import type { Secrets } from "../format/secrets.js";
 import { afterTurn, beginDeferring, runDeferred } from "./after-turn.js";
 import { Effects } from "./effects.js";
 import type { Flusher } from "./flusher.js";
@@ -36,8 +38,9 @@ export class Recorder implements Owner, Turns {
     program: Omit<Program, "listeners">,
     label: string,
     machine: Machine,
+    secrets: Secrets,
   ) {
-    this.globals = new RecordedGlobals(this, machine, () => this.process);
+    this.globals = new RecordedGlobals(this, machine, secrets, () => this.process);
     this.process = new BoundaryProcess(this, { ...program, listeners: this.globals.listeners }, label);
   }
 
@@ -84,6 +87,7 @@ export class Recorder implements Owner, Turns {
   /** The OS process is exiting, in a turn or not, and will run no more ticks. */
   exit(code: number): void {
     const event = { e: "emit", name: "exit", args: [code] } as const;
+    if (code !== 0 && this.globals.inside) this.failed(exitFailure(code));
     this.globals.inside = false;
     this.now();
     this.flusher.encoder?.event(this.time, event, NO_BYTES);
