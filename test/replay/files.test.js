@@ -1,4 +1,5 @@
-import { readFileSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { availableParallelism, totalmem } from "node:os";
 import { basename, join } from "node:path";
 import { expect } from "chai";
 import fc from "fast-check";
@@ -42,6 +43,28 @@ describe("a recording's file", () => {
     expect(logs).to.deep.equal([...first.logs, ...second.logs]);
     expect(processes.map(({ life }) => life)).to.deep.equal([1, 2]);
     expect((await replay({ solo }, files[1])).logs).to.deep.equal(second.logs);
+  });
+
+  it("that this user may not read is named, with a way to get at it", async () => {
+    const { dir } = await record({ first() {}, second() {} });
+    for (const file of filesIn(dir)) chmodSync(file, 0);
+    for (const folder of [dir, join(dir, "..")]) chmodSync(folder, 0o755);
+    // Root may read anything. The files are opened before replay returns.
+    const user = process.geteuid();
+    if (user === 0) process.seteuid(65534);
+    const replayed = replay({ second() {} }, dir, { only: "second@second" });
+    process.seteuid(user);
+    const { message } = await failureOf(replayed, "FILE_ERROR");
+    expect(message).to.match(/second@second\.1\.grasrec: permission denied\..*docker compose cp/);
+  });
+
+  it("has what the program was told of its machine's size", async () => {
+    const solo = (node) => node.log.info({ cores: availableParallelism(), bytes: totalmem() });
+    const recorded = await record({ solo });
+    await expectSameReplay({ solo }, recorded);
+    expect(readFileSync(filesIn(recorded.dir)[0], "latin1"))
+      .to.include(`"os.availableParallelism","value":${availableParallelism()}`)
+      .and.to.include(`"os.totalmem","value":${totalmem()}`);
   });
 
   it("stays in its folder, whatever its host is called", async () => {

@@ -5,6 +5,12 @@ import { GrasError, messageOf } from "#core";
 import { EXTENSION } from "./layout.js";
 
 const MAX_NAME_CHARS = 100;
+const REASONS: Readonly<Record<string, string>> = {
+  ENOENT: "no such file or folder",
+  EACCES:
+    "permission denied. Only the user that made a recording can read it. " +
+    "If a container made it, take a copy with docker compose cp.",
+};
 
 /** What the files of one process start with. Any name is safe here, and two differ even where letter case does not count. */
 function stemOf(processName: string): string {
@@ -28,6 +34,11 @@ export function livesAmong(files: readonly string[], processName: string): numbe
     .map(Number);
 }
 
+export function unreadable(path: string, cause: unknown): GrasError {
+  const why = REASONS[(cause as NodeJS.ErrnoException).code ?? ""] ?? `cannot read the recording: ${messageOf(cause)}`;
+  return new GrasError("FILE_ERROR", `${path}: ${why}`, { cause });
+}
+
 /** The recordings in a folder, or the one file that the path names. */
 export function recordingsAt(path: string): string[] {
   let files;
@@ -35,8 +46,7 @@ export function recordingsAt(path: string): string[] {
     if (!statSync(path).isDirectory()) return [path];
     files = readdirSync(path).filter((name) => name.endsWith(EXTENSION));
   } catch (cause) {
-    const isMissing = (cause as NodeJS.ErrnoException).code === "ENOENT";
-    throw new GrasError("FILE_ERROR", `${path}: ${isMissing ? "no such file or folder" : messageOf(cause)}`, { cause });
+    throw unreadable(path, cause);
   }
   if (files.length > 0) return files.sort().map((name) => join(path, name));
   throw new GrasError("INVALID_RECORDING", `${path}: this folder has no recording, which is a file *${EXTENSION}.`);

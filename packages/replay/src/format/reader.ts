@@ -3,6 +3,7 @@ import { crc32, GrasError, messageOf, NO_BYTES } from "#core";
 import { outsideSimulation } from "#sim";
 import { ByteReader } from "./bytes.js";
 import { type Decoded, Decoder } from "./decoder.js";
+import { unreadable } from "./folder.js";
 import {
   BLOCK_HEAD_BYTES,
   FINAL_SIZE_AT,
@@ -149,7 +150,7 @@ export class RecordingReader {
     try {
       return outsideSimulation(access);
     } catch (cause) {
-      throw new GrasError("FILE_ERROR", `${this.file}: cannot read the recording: ${messageOf(cause)}`, { cause });
+      throw unreadable(this.file, cause);
     }
   }
 

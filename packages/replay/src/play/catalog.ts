@@ -32,9 +32,9 @@ export function livesAt(path: string, only: string | undefined): RecordedLife[] 
   });
   const lives = all.filter(({ name }) => only === undefined || isNamed(name, only, all));
   // A process needs no file but its own.
-  const needed = failures.find(
-    ({ file }) => only === undefined || lives[0] === undefined || livesAmong([file], lives[0].name).length > 0,
-  );
+  const wanted = lives[0]?.name ?? only;
+  const own = failures.find(({ file }) => wanted === undefined || livesAmong([file], wanted).length > 0);
+  const needed = own ?? (lives.length === 0 ? failures[0] : undefined);
   if (needed) throw needed.error;
   if (lives.length === 0) {
     const known = [...new Set(all.map(({ name }) => name))].join(", ");
