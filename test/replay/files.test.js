@@ -155,6 +155,20 @@ describe("a recording's file", () => {
     expect(replayed.notes[0]).to.match(/^the recording of solo@solo ends at .*limit of 8192 bytes/);
   });
 
+  it("has every line that came before its warning, if it stops in the middle of a turn", async () => {
+    const solo = (node) => {
+      for (let index = 0; index < 300; index++) node.log.info({ index, drawn: Math.random() });
+    };
+    const { dir, logs } = await record({ solo }, { maxRecordBytes: 8192 });
+    const warnings = logs.filter(({ level }) => level === 40);
+    expect([warnings.length, logs.length]).to.deep.equal([1, 301]);
+    const before = logs.slice(0, logs.indexOf(warnings[0]));
+    expect((await replay({ solo }, dir)).logs)
+      .to.deep.equal(before)
+      .and.have.length.above(30);
+    expect(logs.map(({ t }) => t)).to.deep.equal(logs.map(({ t }) => t).sort((a, b) => a - b));
+  });
+
   describe("that is not whole", () => {
     const solo = counter(6);
     let recorded, bytes, file;

@@ -452,8 +452,8 @@ describe("replay", () => {
       expect(outcomes.solo.status).to.equal("fulfilled");
       expect(logs.map(({ msg }) => msg.replace(/ that.*/, ""))).to.deep.equal([
         "before",
-        "import",
         "stopped recording: real I/O",
+        "import",
       ]);
       const { message } = await failureOf(replay({ solo }, dir), "REAL_IO");
       expect(message).to.include("fs/promises.readFile");

@@ -18,10 +18,15 @@ export class Flusher {
   /** @param stopped Is called once, if the recording stops before its process does. */
   constructor(
     private readonly writer: RecordingWriter,
-    private readonly stopped: (stop: Stop) => void,
+    private readonly stopped: () => void,
   ) {
     this.encoder = writer.encoder;
     this.checkWriter();
+  }
+
+  /** Why the recording has stopped before its process. */
+  get stop(): Stop | undefined {
+    return this.writer.stop;
   }
 
   beginTurn(time: number): void {
@@ -60,9 +65,8 @@ export class Flusher {
   };
 
   private checkWriter(): void {
-    const { stop } = this.writer;
-    if (stop === undefined) return;
+    if (this.stop === undefined) return;
     this.encoder = undefined;
-    this.stopped(stop);
+    this.stopped();
   }
 }

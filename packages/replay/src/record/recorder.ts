@@ -24,6 +24,7 @@ export class Recorder implements Owner, Turns {
   /** Present if the OS process runs another program besides the role. */
   guard: ForeignCodeGuard | undefined = undefined;
   private inTurn = false;
+  private hasWarned = false;
   /** A tick has thrown, and left Node to run the rest of its turn. */
   private hasCrashed = false;
   /** Whether the application has read a clock since it last logged. */
@@ -166,11 +167,12 @@ export class Recorder implements Owner, Turns {
     // A call below the level matters only as the owner of the readings in its arguments.
     if (!isPrinted && !this.hasRead) return 0;
     const wasInside = this.leave();
-    const time = this.now();
+    let time = this.now();
     this.hasRead = false;
     this.flusher.encoder?.line(key, isPrinted, time);
-    // Every line that anybody has seen can then be replayed.
+    // Every line that anybody has seen can then be replayed, or else follows the warning.
     if (isPrinted) this.flusher.flush();
+    if (isPrinted && this.warnIfStopped()) time = this.now();
     this.enter(wasInside);
     return time;
   }
@@ -195,6 +197,16 @@ export class Recorder implements Owner, Turns {
 
   keepAlive(id: number, hasRef: boolean): void {
     this.effects.handles.get(id)?.keepAlive?.(hasRef);
+  }
+
+  /** Once, and not before the process has a log. Returns whether it has done so now. */
+  warnIfStopped(): boolean {
+    const [{ stop }, { runtime }] = [this.flusher, this.process];
+    // An exception says all there is to say.
+    if (stop === undefined || stop.reason === "crash" || runtime === undefined || this.hasWarned) return false;
+    this.hasWarned = true;
+    runtime.warn(`stopped recording: ${stop.text}`);
+    return true;
   }
 
   /** Stops the recording if the application's code is running, and no event of its own has woken it. */

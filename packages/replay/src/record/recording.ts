@@ -5,7 +5,7 @@ import { BoundaryLog, keyOf, type Stream } from "../boundary/log.js";
 import type { Program } from "../boundary/process.js";
 import { whileInUse } from "../boundary/shared-use.js";
 import { trimStacks } from "../boundary/turn.js";
-import type { Header, Start, Stop } from "../format/records.js";
+import type { Header, Start } from "../format/records.js";
 import { Secrets } from "../format/secrets.js";
 import { RecordingWriter, type WriterOptions } from "../format/writer.js";
 import { afterTurn } from "./after-turn.js";
@@ -56,8 +56,7 @@ export class Recording {
   private readonly recorder: Recorder;
   private readonly releases: (() => void)[];
   private readonly program: Partial<Omit<Program, "listeners">> = {};
-  /** Waits for the start, as a request to stop serving does. Until then there is no runtime to hear of them. */
-  private warning: string | undefined = undefined;
+  /** Until then there is no runtime to hear of a warning, or of a request to stop serving. */
   private hasStarted = false;
 
   /** Throws if it cannot write to the folder, unless that is for lack of room. */
@@ -65,7 +64,7 @@ export class Recording {
     const header = { ...identity, openedAt: Date.now(), machine: thisMachine() };
     const secrets = new Secrets(given);
     const writer = new RecordingWriter(header, { dir, maxBytes, secrets });
-    this.flusher = new Flusher(writer, (stop) => this.stopped(stop));
+    this.flusher = new Flusher(writer, () => this.queueWarning());
     const program: Omit<Program, "listeners"> = {
       load: () => this.program.load?.(),
       start: (event) => (this.program.start as Program["start"])(event),
@@ -119,7 +118,7 @@ export class Recording {
       const settings = { epoch, args, props, deployment, limits, exposeStacks };
       recorder.queue(() => recorder.give({ e: "start", lastId: recorder.process.subjects.lastId, ...settings }));
       this.hasStarted = true;
-      if (this.warning !== undefined) recorder.post({ e: "warn", text: this.warning });
+      this.queueWarning();
       if (recorder.isStopping) recorder.post({ e: "stop" });
     });
   }
@@ -166,10 +165,7 @@ export class Recording {
     };
   }
 
-  private stopped({ reason, text }: Stop): void {
-    // The exception says all there is to say.
-    if (reason === "crash") return;
-    this.warning = `stopped recording: ${text}`;
-    if (this.hasStarted) this.recorder.post({ e: "warn", text: this.warning });
+  private queueWarning(): void {
+    if (this.hasStarted) this.recorder.queue(() => void this.recorder.warnIfStopped());
   }
 }
